@@ -1,0 +1,1 @@
+//! Formulas kept current over a changing concrete heap.

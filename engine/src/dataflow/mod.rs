@@ -1,0 +1,1 @@
+//! Stratified Datalog on differential-dataflow.

@@ -1,0 +1,6 @@
+//! What runs: dataflows, the query database, solvers and the cache. Knows nothing of terminals or LSP.
+
+pub mod concrete;
+pub mod dataflow;
+pub mod prover;
+pub mod workspace;

@@ -1,0 +1,1 @@
+//! Frame Logic on concrete heaps, compiled to Datalog.

@@ -1,0 +1,9 @@
+//! The paper as pure functions. Knows nothing of timely, Z3 or any I/O.
+
+pub mod check;
+pub mod concrete;
+pub mod datalog;
+pub mod ford;
+pub mod reference;
+pub mod task;
+pub mod wtp;

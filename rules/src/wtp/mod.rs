@@ -1,0 +1,1 @@
+//! Weakest tightest preconditions.
