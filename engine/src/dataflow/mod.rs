@@ -1,1 +1,113 @@
-//! Stratified Datalog on differential-dataflow.
+//! Stratified Datalog on differential dataflow, kept up to date as facts come and go.
+//!
+//! The number of operators depends on the number of strata alone, so a dataflow is cheap to build however
+//! many rules its plan has.
+
+mod stratum;
+
+use std::cell::RefCell;
+use std::hash::Hash;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use differential_dataflow::ExchangeData;
+use differential_dataflow::consolidation::consolidate;
+use differential_dataflow::input::{Input, InputSession};
+use framelog_rules::datalog::{Fact, Functions, Machine, Plan, Relation, Row};
+use timely::WorkerConfig;
+use timely::communication::Allocator;
+use timely::dataflow::ProbeHandle;
+use timely::dataflow::operators::{Exchange, Inspect, Probe};
+use timely::worker::Worker;
+
+/// What a column of a relation can hold.
+pub trait Datum: ExchangeData + Hash + Default + Sync {}
+
+impl<V: ExchangeData + Hash + Default + Sync> Datum for V {}
+
+/// Counts the calls of [`Dataflow::settle`].
+type Epoch = u64;
+
+/// A fact of an output relation that has come or gone.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Change<V> {
+    pub relation: Relation,
+    pub row: Row<V>,
+    pub added: bool,
+}
+
+/// A running instance of a plan.
+pub struct Dataflow<V: Datum> {
+    plan: Arc<Plan<V>>,
+    input: InputSession<Epoch, Fact<V>, isize>,
+    output: Rc<RefCell<Vec<(Fact<V>, isize)>>>,
+    probe: ProbeHandle<Epoch>,
+    worker: Worker,
+}
+
+impl<V: Datum> Dataflow<V> {
+    /// Runs on the calling thread. `function` gets a function's position in the plan's list, and its
+    /// arguments; a filter holds if it gives any value.
+    pub fn new(plan: Arc<Plan<V>>, mut function: impl FnMut(usize, &[V]) -> Option<V> + 'static) -> Self {
+        let worker = Worker::new(WorkerConfig::default(), Allocator::Thread(Default::default()), None);
+        let functions = move |index, args: &[V], answers: &mut Vec<Row<V>>| {
+            answers.extend(function(index, args).map(|value| Row::from_iter([value])));
+        };
+        Self::on_worker(worker, plan, Box::new(functions))
+    }
+
+    /// One worker's share of a dataflow. All must settle in step, and the first gets the changes.
+    pub(crate) fn on_worker(mut worker: Worker, plan: Arc<Plan<V>>, functions: Functions<V>) -> Self {
+        let machine = Rc::new(RefCell::new(Machine::new(functions)));
+        let output = Rc::new(RefCell::new(Vec::new()));
+        let probe = ProbeHandle::new();
+        let mut input = worker.dataflow(|scope| {
+            let (input, fed) = scope.new_collection();
+            let mut finished = Vec::new();
+            for level in 0..plan.strata().len() {
+                finished.push(stratum::fixpoint(&plan, level, &machine, fed.clone(), &finished));
+            }
+            let (plan, output) = (plan.clone(), output.clone());
+            differential_dataflow::collection::concatenate(scope, finished)
+                .filter(move |fact| plan.is_output(fact.relation))
+                .inner
+                .exchange(|_| 0)
+                .inspect(move |(fact, _, diff)| output.borrow_mut().push((fact.clone(), *diff)))
+                .probe_with(&probe);
+            input
+        });
+        if worker.index() == 0 {
+            input.insert(Fact { relation: Relation::UNIT, row: Row::new() });
+        }
+        Self { plan, input, output, probe, worker }
+    }
+
+    /// Adds a fact to any relation. It holds until it has been removed as often as inserted.
+    pub fn insert(&mut self, relation: Relation, row: &[V]) {
+        self.update(Fact { relation, row: row.into() }, 1);
+    }
+
+    /// Takes back an earlier [`insert`](Self::insert).
+    pub fn remove(&mut self, relation: Relation, row: &[V]) {
+        self.update(Fact { relation, row: row.into() }, -1);
+    }
+
+    fn update(&mut self, fact: Fact<V>, diff: isize) {
+        assert_eq!(fact.row.len(), self.plan.arity(fact.relation), "{}", self.plan.name(fact.relation));
+        self.input.update(fact, diff);
+    }
+
+    /// Runs to the fixpoint, and gives the changes to the outputs since the last call, sorted.
+    pub fn settle(&mut self) -> Vec<Change<V>> {
+        let epoch = self.input.time() + 1;
+        self.input.advance_to(epoch);
+        self.input.flush();
+        while self.probe.less_than(&epoch) {
+            self.worker.step_or_park(None);
+        }
+        let mut changes = self.output.take();
+        consolidate(&mut changes);
+        let change = |(Fact { relation, row }, diff)| Change { relation, row, added: diff > 0 };
+        changes.into_iter().map(change).collect()
+    }
+}

@@ -1,0 +1,192 @@
+//! Runs a stratum's steps from one fact, or one match of a join, up to the next joins and heads.
+
+use serde::{Deserialize, Serialize};
+use smallvec::SmallVec;
+
+use super::trie::{NodeId, Operand, Pattern, Step};
+use super::{Relation, Stratum};
+
+pub type Row<V> = SmallVec<[V; 6]>;
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Fact<V> {
+    pub relation: Relation,
+    pub row: Row<V>,
+}
+
+/// Values, and the index or join that they belong to. Tags let all joins share one operator.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Tagged<V> {
+    tag: u32,
+    values: SmallVec<[V; 4]>,
+}
+
+/// A key of some index, and what is stored under it on one side of a join.
+pub type Keyed<V> = (Tagged<V>, Tagged<V>);
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Consequence<V> {
+    /// A derivation of a fact, which may not be the first.
+    Derived(Fact<V>),
+    /// A rule that has come as far as a join.
+    Waiting(Keyed<V>),
+}
+
+/// Adds to its last argument each answer of the numbered function. It must be deterministic.
+pub type Functions<V> = Box<dyn FnMut(usize, &[V], &mut Vec<Row<V>>)>;
+
+/// The registers and external functions that steps run with.
+pub struct Machine<V> {
+    functions: Functions<V>,
+    /// A frame for each eager rule in progress.
+    registers: Vec<V>,
+    answers: Vec<Row<V>>,
+}
+
+type Out<V> = Vec<Consequence<V>>;
+
+impl<V: Clone + Default + Eq> Stratum<V> {
+    /// The entries of a distinct fact in the indexes that rules wait on.
+    pub fn entries<'a>(&'a self, fact: &'a Fact<V>) -> impl Iterator<Item = Keyed<V>> + 'a {
+        self.uses[fact.relation.index()].indexes.iter().map(move |&id| {
+            let select = |columns: &[usize]| columns.iter().map(|&column| fact.row[column].clone()).collect();
+            let index = &self.indexes[id];
+            (
+                Tagged { tag: id as u32, values: select(&index.key) },
+                Tagged { tag: 0, values: select(&index.rest) },
+            )
+        })
+    }
+
+    /// Whether the rule waits for a negated atom. It then goes on at once, and a match takes that back.
+    pub fn is_negated(&self, (_, waiting): &Keyed<V>) -> bool {
+        matches!(self.nodes[waiting.tag as usize].step, Step::Join { negated: true, .. })
+    }
+}
+
+impl<V: Clone + Default + Eq> Machine<V> {
+    pub fn new(functions: Functions<V>) -> Self {
+        Self { functions, registers: Vec::new(), answers: Vec::new() }
+    }
+
+    /// Takes a fact that was fed to its stratum as one derivation of it.
+    pub fn feed(&mut self, stratum: &Stratum<V>, fact: Fact<V>, out: &mut Out<V>) {
+        self.derive(stratum, fact, 0, out);
+    }
+
+    /// Starts the rules whose first atom matches a distinct fact.
+    pub fn scan(&mut self, stratum: &Stratum<V>, fact: &Fact<V>, out: &mut Out<V>) {
+        self.start(stratum, &stratum.uses[fact.relation.index()].scans, &fact.row, 0, out);
+    }
+
+    /// Continues a waiting rule with an entry under its key, or with none if it is negated.
+    pub fn resume(
+        &mut self,
+        stratum: &Stratum<V>,
+        (key, waiting): (&Tagged<V>, &Tagged<V>),
+        entry: Option<&Tagged<V>>,
+        out: &mut Out<V>,
+    ) {
+        let node = &stratum.nodes[waiting.tag as usize];
+        let Step::Join { key: operands, rest, .. } = &node.step else { unreachable!("only joins wait") };
+        self.reserve(stratum.registers);
+        for (operand, value) in operands.iter().zip(&key.values) {
+            if let Operand::Register(register) = operand {
+                self.registers[*register] = value.clone();
+            }
+        }
+        for (&register, value) in node.carried.iter().zip(&waiting.values) {
+            self.registers[register] = value.clone();
+        }
+        if entry.is_none_or(|entry| self.matches(rest, &entry.values, 0)) {
+            self.run(stratum, &node.next, 0, out);
+        }
+    }
+
+    fn reserve(&mut self, registers: usize) {
+        if self.registers.len() < registers {
+            self.registers.resize(registers, V::default());
+        }
+    }
+
+    fn derive(&mut self, stratum: &Stratum<V>, fact: Fact<V>, frame: usize, out: &mut Out<V>) {
+        self.start(stratum, &stratum.uses[fact.relation.index()].eager, &fact.row, frame, out);
+        out.push(Consequence::Derived(fact));
+    }
+
+    fn start(&mut self, stratum: &Stratum<V>, scans: &[NodeId], row: &[V], frame: usize, out: &mut Out<V>) {
+        for &scan in scans {
+            let node = &stratum.nodes[scan];
+            self.reserve(frame + stratum.registers);
+            if matches!(&node.step, Step::Scan(columns) if self.matches(columns, row, frame)) {
+                self.run(stratum, &node.next, frame, out);
+            }
+        }
+    }
+
+    fn run(&mut self, stratum: &Stratum<V>, nodes: &[NodeId], frame: usize, out: &mut Out<V>) {
+        for &id in nodes {
+            let node = &stratum.nodes[id];
+            match &node.step {
+                Step::Scan(_) => unreachable!("a scan is a rule's first step"),
+                Step::Join { index, key, .. } => {
+                    let carried =
+                        node.carried.iter().map(|register| self.registers[frame + register].clone());
+                    out.push(Consequence::Waiting((
+                        Tagged { tag: *index as u32, values: self.values(key, frame).collect() },
+                        Tagged { tag: id as u32, values: carried.collect() },
+                    )));
+                }
+                Step::Same(operand, pattern) => {
+                    let value = self.value(operand, frame).clone();
+                    if self.matches(std::slice::from_ref(pattern), &[value], frame) {
+                        self.run(stratum, &node.next, frame, out);
+                    }
+                }
+                Step::Differ(left, right) => {
+                    if self.value(left, frame) != self.value(right, frame) {
+                        self.run(stratum, &node.next, frame, out);
+                    }
+                }
+                Step::Call { function, args, results } => {
+                    let args: Row<V> = self.values(args, frame).collect();
+                    let earlier = self.answers.len();
+                    (self.functions)(*function, &args, &mut self.answers);
+                    while self.answers.len() > earlier
+                        && let Some(answer) = self.answers.pop()
+                    {
+                        if self.matches(results, &answer, frame) {
+                            self.run(stratum, &node.next, frame, out);
+                        }
+                    }
+                }
+                Step::Derive(relation, row) => {
+                    let fact = Fact { relation: *relation, row: self.values(row, frame).collect() };
+                    self.derive(stratum, fact, frame + stratum.registers, out);
+                }
+            }
+        }
+    }
+
+    fn value<'a>(&'a self, operand: &'a Operand<V>, frame: usize) -> &'a V {
+        match operand {
+            Operand::Register(register) => &self.registers[frame + register],
+            Operand::Const(value) => value,
+        }
+    }
+
+    fn values<'a>(&'a self, operands: &'a [Operand<V>], frame: usize) -> impl Iterator<Item = V> + 'a {
+        operands.iter().map(move |operand| self.value(operand, frame).clone())
+    }
+
+    fn matches(&mut self, patterns: &[Pattern<V>], values: &[V], frame: usize) -> bool {
+        patterns.iter().zip(values).all(|(pattern, value)| match pattern {
+            Pattern::Bind(register) => {
+                self.registers[frame + register] = value.clone();
+                true
+            }
+            Pattern::Equal(operand) => self.value(operand, frame) == value,
+            Pattern::Skip => true,
+        })
+    }
+}
