@@ -3,4 +3,6 @@
 pub mod concrete;
 pub mod dataflow;
 pub mod prover;
+pub mod refuter;
+mod solver;
 pub mod workspace;

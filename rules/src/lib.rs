@@ -5,5 +5,7 @@ pub mod concrete;
 pub mod datalog;
 pub mod ford;
 pub mod reference;
+pub mod refute;
+pub mod smt;
 pub mod task;
 pub mod wtp;

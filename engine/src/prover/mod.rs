@@ -9,6 +9,11 @@ use std::time::Duration;
 use framelog_rules::task::Task;
 pub use outcome::{Outcome, Reason, Stats, Unproved};
 
+pub use crate::solver::{
+    ARGUMENT as SOLVER_ARGUMENT, Error, serve as serve_solver, version as solver_version,
+};
+use crate::solver::{Answers, Solver};
+
 #[derive(Clone, Debug)]
 pub struct Options {
     /// The executable that [`serve_solver`] runs in, when started with [`SOLVER_ARGUMENT`].
@@ -22,43 +27,22 @@ pub struct Options {
     pub dump_smt: Option<PathBuf>,
 }
 
-#[derive(Debug, thiserror::Error)]
-pub enum Error {
-    #[error("the proof was cancelled")]
-    Cancelled,
-    #[error("cannot start the solver: {0}")]
-    Start(std::io::Error),
-    #[error("cannot write the query to {}: {cause}", path.display())]
-    Dump { path: PathBuf, cause: std::io::Error },
-    #[error("{0}")]
-    Internal(String),
-}
-
-/// The sole argument with which [`Options::solver_program`] is started.
-pub const SOLVER_ARGUMENT: &str = "--solver-worker";
-
-/// The main function of a solver process.
-pub fn serve_solver() -> std::io::Result<()> {
-    Ok(())
-}
-
-/// The version of the linked Z3.
-pub fn solver_version() -> String {
-    z3::full_version().to_owned()
-}
-
 /// What the provers of all threads share: answers to queries, and what is known of definitions.
 #[derive(Clone, Default)]
-pub struct Memory {}
+pub struct Memory {
+    answers: Answers,
+}
 
 /// One thread's solver process and dataflows, which stay warm from task to task. It is not `Send`.
 pub struct Prover {
-    _local: std::rc::Rc<()>,
+    pub(crate) options: Options,
+    pub(crate) solver: Solver,
 }
 
 impl Prover {
-    pub fn new(_options: Options, _memory: Memory) -> Self {
-        Self { _local: std::rc::Rc::new(()) }
+    pub fn new(options: Options, memory: Memory) -> Self {
+        let solver = Solver::new(options.solver_program.clone(), options.dump_smt.clone(), memory.answers);
+        Self { options, solver }
     }
 
     /// Gives up with [`Error::Cancelled`] soon after `cancelled` is set.

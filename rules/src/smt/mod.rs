@@ -1,0 +1,135 @@
+//! Quantifier-free queries over uninterpreted functions and integers: all that a solver ever sees.
+
+mod print;
+
+use indexmap::IndexSet;
+use num_bigint::BigInt;
+use rustc_hash::FxBuildHasher;
+use serde::{Deserialize, Serialize};
+use smallvec::SmallVec;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Sort {
+    Bool,
+    Int,
+    /// One of several uninterpreted sorts.
+    Opaque(u8),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct FunctionId(u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct NodeId(u32);
+
+impl FunctionId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+impl NodeId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Function {
+    pub domain: Vec<Sort>,
+    pub range: Sort,
+    /// For people who read dumps. It is left out of what the solver gets and of what keys its answer.
+    #[serde(skip)]
+    pub label: String,
+}
+
+/// These mean what they do in SMT-LIB.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Operator {
+    Bool(bool),
+    Int(Box<BigInt>),
+    Apply(FunctionId),
+    Not,
+    And,
+    Or,
+    Ite,
+    Eq,
+    Lt,
+    Le,
+    Add,
+    Sub,
+    Mul,
+    Div,
+    Mod,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Node {
+    pub operator: Operator,
+    /// Each is earlier in the query than this node.
+    pub args: SmallVec<[NodeId; 4]>,
+}
+
+/// Declarations, shared terms and assertions. Whoever builds one keeps it well sorted.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Formulas {
+    functions: Vec<Function>,
+    nodes: IndexSet<Node, FxBuildHasher>,
+    assertions: Vec<NodeId>,
+}
+
+impl Formulas {
+    pub fn declare(&mut self, label: String, domain: Vec<Sort>, range: Sort) -> FunctionId {
+        self.functions.push(Function { domain, range, label });
+        FunctionId(self.functions.len() as u32 - 1)
+    }
+
+    pub fn node(&mut self, operator: Operator, args: &[NodeId]) -> NodeId {
+        NodeId(self.nodes.insert_full(Node { operator, args: args.into() }).0 as u32)
+    }
+
+    pub fn assert(&mut self, formula: NodeId) {
+        self.assertions.push(formula);
+    }
+
+    pub fn functions(&self) -> &[Function] {
+        &self.functions
+    }
+
+    pub fn nodes(&self) -> impl ExactSizeIterator<Item = &Node> {
+        self.nodes.iter()
+    }
+
+    pub fn assertions(&self) -> &[NodeId] {
+        &self.assertions
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Query {
+    pub formulas: Formulas,
+    pub question: Question,
+    /// The solver's budget, in its own steps, so that answers do not depend on the clock.
+    pub steps: u32,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum Question {
+    /// Which goals follow from the assertions and the premises? Answered by [`Answer::Entailed`].
+    Entailment { goals: Vec<NodeId>, premises: Vec<NodeId> },
+    /// What values may these Boolean and integer terms have together?
+    Model { terms: Vec<NodeId> },
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Answer {
+    /// For each goal whether it follows, and for each premise whether those proofs used it.
+    Entailed {
+        goals: Vec<bool>,
+        premises: Vec<bool>,
+    },
+    /// A value for each term, with 0 and 1 for false and true.
+    Model(Vec<BigInt>),
+    NoModel,
+    OutOfSteps,
+}
