@@ -1,0 +1,172 @@
+//! Lowering `f(a, b)`, where `f` is declared or built in.
+
+use itertools::Itertools;
+
+use super::expressions::all;
+use super::lowering::{Lowering, Place};
+use super::scope::{Kind, Signature};
+use crate::core::{Expr, ExprKind, Op, Sort};
+use crate::diagnostic::{Code, Diagnostic, counted};
+use crate::syntax::tree::{self, Call, Ident};
+use crate::text::Span;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Builtin {
+    Acc,
+    Sp,
+    Old,
+    Min,
+    Max,
+    Complement,
+    Alloc,
+    Free,
+}
+
+impl Builtin {
+    const ALL: [Self; 8] =
+        [Self::Acc, Self::Sp, Self::Old, Self::Min, Self::Max, Self::Complement, Self::Alloc, Self::Free];
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Acc => "acc",
+            Self::Sp => "sp",
+            Self::Old => "old",
+            Self::Min => "min",
+            Self::Max => "max",
+            Self::Complement => "complement",
+            Self::Alloc => "alloc",
+            Self::Free => "free",
+        }
+    }
+
+    pub(crate) fn arity(self) -> usize {
+        match self {
+            Self::Alloc => 0,
+            Self::Min | Self::Max => 2,
+            _ => 1,
+        }
+    }
+
+    pub(crate) fn named(name: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|builtin| builtin.name() == name)
+    }
+}
+
+impl Lowering<'_> {
+    /// The built-in that a call means. A declaration of the same name hides it, unless the call could only be
+    /// meant for the built-in: `min(a, b)` still works beside `field min` or `fn min(x: loc)`.
+    pub(super) fn builtin(&self, call: &Call) -> Option<Builtin> {
+        let builtin = Builtin::named(&call.callee.name)?;
+        let hidden = self.visible.get(&call.callee.name).is_some_and(|declared| match declared.kind {
+            Kind::Field(_) | Kind::Lemma | Kind::Constant { .. } => false,
+            Kind::Broken => true,
+            _ => declared.params.len() == call.args.len() || builtin.arity() != call.args.len(),
+        });
+        (call.builtin || !hidden).then_some(builtin)
+    }
+
+    pub(super) fn builtin_arguments<'t>(
+        &mut self,
+        builtin: Builtin,
+        call: &'t Call,
+        span: Span,
+    ) -> Option<&'t [tree::Expr]> {
+        if call.args.len() == builtin.arity() {
+            return Some(&call.args);
+        }
+        self.fail(wrong_arity(builtin.name(), builtin.arity(), call.args.len(), span))
+    }
+
+    pub(super) fn application(&mut self, call: &Call, span: Span) -> Option<(ExprKind, Sort)> {
+        let Some(builtin) = self.builtin(call) else {
+            return self.declared_application(&call.callee, "predicate or function", &call.args, span);
+        };
+        let args = self.builtin_arguments(builtin, call, span)?;
+        if matches!(builtin, Builtin::Acc | Builtin::Sp | Builtin::Old) {
+            self.specification_only(&format!("`{}`", builtin.name()), call.callee.span);
+        }
+        Some(match builtin {
+            Builtin::Acc => (ExprKind::Acc(self.expect(&args[0], Sort::Loc)?), Sort::Bool),
+            Builtin::Sp => (ExprKind::Sp(self.expr(&args[0])?), Sort::LocSet),
+            Builtin::Old => {
+                self.check_old(call.callee.span);
+                let operand = self.expr(&args[0])?;
+                let sort = operand.sort;
+                (ExprKind::Old(operand), sort)
+            }
+            Builtin::Min | Builtin::Max => {
+                let op = if builtin == Builtin::Min { Op::Min } else { Op::Max };
+                (ExprKind::Op(op, all(args.iter().map(|arg| self.expect(arg, Sort::Int)))?), Sort::Int)
+            }
+            Builtin::Complement => {
+                (ExprKind::Op(Op::Complement, vec![self.expect(&args[0], Sort::LocSet)?]), Sort::LocSet)
+            }
+            Builtin::Alloc | Builtin::Free => {
+                let message =
+                    format!("`{}` is a statement, and cannot be part of an expression", builtin.name());
+                let diagnostic = Diagnostic::new(Code::WrongKind, span, message);
+                return self.fail(diagnostic.with_help("write `var n = alloc();` or `free(n);`"));
+            }
+        })
+    }
+
+    fn check_old(&mut self, span: Span) {
+        let (place, help) = match self.place {
+            Place::Definition => {
+                ("a definition", "a definition describes one heap; apply `old` where it is used")
+            }
+            Place::Lemma => ("a lemma", "a lemma describes one heap"),
+            Place::Requires => {
+                ("`requires`", "`requires` already describes the heap at entry; leave `old` out")
+            }
+            Place::Query => {
+                ("an expression outside a procedure", "there is only one heap here; leave `old` out")
+            }
+            Place::Ensures | Place::Annotation | Place::Code => return,
+        };
+        self.report(
+            Diagnostic::new(Code::MisplacedOld, span, format!("`old` has no meaning in {place}"))
+                .with_help(help),
+        );
+    }
+
+    pub(super) fn declared_application(
+        &mut self,
+        callee: &Ident,
+        wanted: &str,
+        args: &[tree::Expr],
+        span: Span,
+    ) -> Option<(ExprKind, Sort)> {
+        let signature = self.resolve(callee, wanted, |kind| kind.value().is_some());
+        let args = self.arguments(callee, signature, args, span)?;
+        let (sort, defined) = signature?.kind.value()?;
+        let name = callee.name.clone();
+        Some((if defined { ExprKind::Apply(name, args) } else { ExprKind::Symbol(name, args) }, sort))
+    }
+
+    /// Lowers arguments against the callee's parameters. If it is unknown, they are only searched for errors.
+    pub(super) fn arguments(
+        &mut self,
+        callee: &Ident,
+        signature: Option<&Signature>,
+        args: &[tree::Expr],
+        span: Span,
+    ) -> Option<Vec<Expr>> {
+        if let Some(signature) = signature.filter(|signature| signature.params.len() == args.len()) {
+            return all(args.iter().zip(&signature.params).map(|(arg, (_, sort))| self.expect(arg, *sort)));
+        }
+        args.iter().for_each(|arg| drop(self.expr(arg)));
+        let params = &signature?.params;
+        let declared = params.iter().map(|(name, sort)| format!("{name}: {sort}")).join(", ");
+        let help = format!("it is declared as `{}({declared})`", callee.name);
+        self.fail(wrong_arity(&callee.name, params.len(), args.len(), span).with_help(help))
+    }
+}
+
+fn wrong_arity(callee: &str, wanted: usize, found: usize, span: Span) -> Diagnostic {
+    Diagnostic::new(
+        Code::Arity,
+        span,
+        format!("`{callee}` takes {}, not {found}", counted(wanted, "argument")),
+    )
+}

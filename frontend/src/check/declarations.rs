@@ -1,0 +1,92 @@
+//! Lowering declarations.
+
+use std::sync::Arc;
+
+use super::definitions::{HeapFree, Reason};
+use super::lowering::{Lowering, Place, Role};
+use crate::core::{
+    Body, Contract, Declaration, Definition, DefinitionKind, Expr, Field, Lemma, Name, Procedure, Site, Sort,
+    Symbol, Var,
+};
+use crate::diagnostic::{Code, Diagnostic};
+use crate::syntax::tree::{self, DeclarationKind};
+
+impl<'a> Lowering<'a> {
+    /// A definition comes back without its group, which takes the whole file to find.
+    pub(super) fn declaration(&mut self, written: &'a tree::Declaration) -> Option<Declaration> {
+        self.mention(&written.ident);
+        self.check_location_sets(written);
+        let name = written.ident.name.clone();
+        let params = self.bindings(&written.params, Role::Parameter);
+        Some(match &written.kind {
+            DeclarationKind::Field(sort) => Declaration::Field(Arc::new(Field { name, sort: *sort })),
+            DeclarationKind::Constant(sort, None) | DeclarationKind::Function(sort, None) => {
+                Declaration::Symbol(Arc::new(Symbol { name, params, sort: *sort }))
+            }
+            DeclarationKind::Constant(sort, Some(value)) => {
+                let value = self.expect(value, *sort)?;
+                self.heap_free.push(HeapFree { expr: value.clone(), reason: Reason::Constant });
+                definition(name, DefinitionKind::Function, params, value)
+            }
+            DeclarationKind::Function(sort, Some(body)) => {
+                definition(name, DefinitionKind::Function, params, self.expect(body, *sort)?)
+            }
+            DeclarationKind::Predicate { body, separation } => {
+                let body = if *separation { self.separation(body) } else { self.formula(body) };
+                definition(name, DefinitionKind::Predicate, params, body?)
+            }
+            DeclarationKind::Lemma(contract) => {
+                let requires = self.clauses(Place::Lemma, &contract.requires, Site::NAME);
+                let ensures = self.clauses(Place::Lemma, &contract.ensures, Site::NAME);
+                Declaration::Lemma(Arc::new(Lemma { name, params, requires: requires?, ensures: ensures? }))
+            }
+            DeclarationKind::Procedure(procedure) => {
+                Declaration::Procedure(Arc::new(self.procedure(name, params, procedure)?))
+            }
+            DeclarationKind::Broken => return None,
+        })
+    }
+
+    fn check_location_sets(&mut self, written: &tree::Declaration) {
+        match written.kind {
+            DeclarationKind::Field(Sort::LocSet) => {
+                self.report(Diagnostic::new(
+                    Code::LocationSet,
+                    written.ident.span,
+                    "a field cannot hold a `set<loc>`",
+                ));
+            }
+            DeclarationKind::Function(..) | DeclarationKind::Predicate { .. } => {
+                for param in written.params.iter().filter(|param| param.sort == Sort::LocSet) {
+                    let message = "a predicate or function cannot take a `set<loc>`";
+                    let diagnostic = Diagnostic::new(Code::LocationSet, param.ident.span, message);
+                    self.report(
+                        diagnostic.with_help("pass the root of the structure, and apply `sp` inside"),
+                    );
+                }
+            }
+            _ => {}
+        }
+    }
+
+    fn procedure(&mut self, name: Name, params: Vec<Var>, written: &'a tree::Procedure) -> Option<Procedure> {
+        self.procedure = Some(written);
+        let results = self.bindings(&written.results, Role::Result);
+        let requires = self.clauses(Place::Requires, &written.contract.requires, Site::NAME);
+        let ensures = self.clauses(Place::Ensures, &written.contract.ensures, Site::NAME);
+
+        self.place = Place::Code;
+        self.bindings(&written.locals, Role::Local);
+        let body = match &written.body {
+            Some(block) => Some(Body { statements: self.statements(block)?, end: self.site(block.end) }),
+            None => None,
+        };
+        let may_leak = written.contract.may_leak;
+        let contract = Contract { name, params, results, requires: requires?, ensures: ensures?, may_leak };
+        Some(Procedure { contract: Arc::new(contract), body })
+    }
+}
+
+fn definition(name: Name, kind: DefinitionKind, params: Vec<Var>, body: Expr) -> Declaration {
+    Declaration::Definition(Arc::new(Definition { name, kind, params, body, group: Vec::new() }))
+}

@@ -1,0 +1,72 @@
+//! The `.fsl` format, in both its dialects. It is read into the tree of `.fl`, and checked as that is.
+
+mod definitions;
+mod procedures;
+mod separation;
+mod terms;
+mod unassigned;
+mod vocabulary;
+
+use vocabulary::Vocabulary;
+
+use crate::diagnostic::{Diagnostic, Report};
+use crate::read::Dialect;
+use crate::sexpr::{self, Notation, Sexpr};
+use crate::syntax::tree::{Declaration, DeclarationKind, File};
+
+/// One error ends the reading of a top-level form or a statement.
+type Read<T> = Result<T, Diagnostic>;
+
+/// The forms that declare something wherever they stand, even between a procedure's statements.
+const DECLARATIONS: [&str; 7] = ["Var", "Const", "Function", "RecFunction", "RecDef", "EqSp", "lemma"];
+
+struct Reader<'a, 'r> {
+    vocabulary: Vocabulary<'a>,
+    dialect: Dialect,
+    report: &'r mut Report,
+    lemmas: usize,
+    /// How many more nodes the tree may have. Saying that supports are equal repeats formulas.
+    budget: usize,
+}
+
+pub(crate) fn file(text: &str, dialect: Option<Dialect>, report: &mut Report) -> File {
+    let document = sexpr::read(text, Notation::Fsl, report);
+    let forms = &document.forms;
+    let mut reader = Reader {
+        vocabulary: Vocabulary::of(forms, report),
+        dialect: dialect.unwrap_or_else(|| separation::dialect(forms)),
+        report,
+        lemmas: 0,
+        budget: crate::limits::EXPANSION + text.len(),
+    };
+    let is_program = |form: &Sexpr| form.head().atom() == Some("Program");
+    let (declared, code): (Vec<&Sexpr>, Vec<&Sexpr>) =
+        forms.iter().partition(|form| form.form().is_some_and(|(head, _)| DECLARATIONS.contains(&head)));
+
+    let mut declarations = reader.vocabulary.declarations();
+    for form in declared {
+        let read = match form.form() {
+            Some(("RecDef", parts)) => reader.definition(form, parts).map(|definition| vec![definition]),
+            Some(("lemma", parts)) => reader.lemma(form, parts).map(|lemma| vec![lemma]),
+            Some(("EqSp", claims)) => reader.equal_supports(claims),
+            _ => continue,
+        };
+        declarations.extend(reader.recover(read).into_iter().flatten());
+    }
+    let programs: Vec<&[&Sexpr]> = code.chunk_by(|_, next| !is_program(next)).collect();
+    declarations.extend(reader.procedures(&programs));
+    declarations.extend(reader.vocabulary.missing(&declarations, reader.report));
+    declarations.sort_by_key(|declaration| declaration.span.start);
+    File { imports: Vec::new(), declarations, comments: document.comments, strict: true }
+}
+
+impl Reader<'_, '_> {
+    fn recover<T>(&mut self, read: Read<T>) -> Option<T> {
+        read.map_err(|error| self.report.add(error)).ok()
+    }
+}
+
+/// A declaration without parameters.
+fn plain(name: &Sexpr, form: &Sexpr, kind: DeclarationKind) -> Read<Declaration> {
+    Ok(Declaration { ident: vocabulary::ident(name)?, params: Vec::new(), kind, span: form.span })
+}

@@ -1,0 +1,113 @@
+//! The separation-logic dialect of `.fsl`, in which a pure fact holds on the empty heap only.
+
+use super::Read;
+use super::terms::{Terms, support};
+use super::vocabulary::{Meaning, ident};
+use crate::core::{Name, Sort};
+use crate::diagnostic::{Code, Diagnostic};
+use crate::read::Dialect;
+use crate::sexpr::Sexpr;
+use crate::syntax::tree::{Binary, Chain, Expr, ExprKind, Ident};
+use crate::text::Span;
+
+pub(super) fn dialect(forms: &[Sexpr]) -> Dialect {
+    let mut heads = forms.iter().flat_map(Sexpr::descendants).filter_map(Sexpr::form);
+    match heads.any(|(head, _)| matches!(head, "*" | "Exists" | "nonsepand")) {
+        true => Dialect::Separation,
+        false => Dialect::FrameLogic,
+    }
+}
+
+/// The operands of an `and`, and of those directly within it.
+fn conjuncts<'s, 'a>(written: &'s Sexpr<'a>, found: &mut Vec<&'s Sexpr<'a>>) {
+    match written.form() {
+        Some(("and", operands)) if !operands.is_empty() => {
+            operands.iter().for_each(|operand| conjuncts(operand, found))
+        }
+        _ => found.push(written),
+    }
+}
+
+impl Terms<'_, '_, '_> {
+    pub(super) fn separation(&mut self, written: &Sexpr, support_only: bool) -> Read<Expr> {
+        let ((head, operands), span) = (written.form().unwrap_or_default(), written.span);
+        if self.dialect == Dialect::FrameLogic {
+            let message =
+                format!("`{head}` belongs to the separation-logic dialect, but this is read as Frame Logic");
+            let diagnostic = Diagnostic::new(Code::Syntax, written.head().span, message);
+            return Err(diagnostic.with_help("that dialect applies to `RecDef`, `Pre` and `Post` only"));
+        }
+        match head {
+            "Exists" => self.exists(operands, support_only, span),
+            "*" if !support_only => self.chain(Chain::Star, operands, false, span),
+            "and" if !support_only && !operands.is_empty() => self.on_one_heaplet(written),
+            _ => self.chain(Chain::And, operands, support_only, span),
+        }
+    }
+
+    /// Whether its support is empty by its very form.
+    fn is_pure(&self, written: &Sexpr) -> bool {
+        let Some((head, operands)) = written.form() else {
+            let meaning = written.atom().and_then(|name| self.reader.vocabulary.get(name));
+            return !matches!(meaning, Some(Meaning::Definition(..)));
+        };
+        head == "Old"
+            || (super::terms::is_reserved(head) && operands.iter().all(|operand| self.is_pure(operand)))
+    }
+
+    /// All conjuncts hold, and their supports are equal.
+    fn on_one_heaplet(&mut self, written: &Sexpr) -> Read<Expr> {
+        let mut operands = Vec::new();
+        conjuncts(written, &mut operands);
+        let mut all: Vec<Expr> = operands.iter().map(|operand| self.term(operand)).collect::<Read<_>>()?;
+        let (pure, spatial): (Vec<&Sexpr>, Vec<&Sexpr>) =
+            operands.into_iter().partition(|operand| self.is_pure(operand));
+        let (anchor, others) =
+            if pure.is_empty() { (Some(spatial[0]), &spatial[1..]) } else { (None, &spatial[..]) };
+        for other in others {
+            let heaplet = match anchor {
+                Some(anchor) => support(self.term_for(anchor, true)?),
+                None => Expr::new(ExprKind::Collection(Some(Sort::LocSet), Vec::new()), other.span),
+            };
+            let own = support(self.term_for(other, true)?);
+            all.push(self.node(ExprKind::Binary(Binary::Eq, heaplet, own), written.span)?);
+        }
+        self.node(ExprKind::Chain(Chain::And, all), written.span)
+    }
+
+    fn exists(&mut self, operands: &[Sexpr], support_only: bool, span: Span) -> Read<Expr> {
+        let (body, equations) = operands.split_last().expect("the operands have been counted");
+        let mut bindings: Vec<(Ident, Expr)> = Vec::new();
+        for equation in equations {
+            let Some(("=", [name, value])) = equation.form() else {
+                return Err(equation.expected("`(= variable term)`"));
+            };
+            let ident = ident(name)?;
+            if bindings.len() >= crate::limits::NESTING {
+                return Err(Diagnostic::too_deep(ident.span));
+            }
+            if bindings.iter().any(|(earlier, _)| earlier.name == ident.name) {
+                return Err(Diagnostic::new(
+                    Code::DuplicateName,
+                    ident.span,
+                    format!("`{}` is bound twice", ident.name),
+                ));
+            }
+            bindings.push((ident, self.term(value)?));
+        }
+        let names: Vec<Name> = bindings.iter().map(|(ident, _)| ident.name.clone()).collect();
+
+        // The bindings are parallel, so a value that names an earlier variable is computed ahead of them all.
+        let mut ahead = Vec::new();
+        for (i, (ident, value)) in bindings.iter_mut().enumerate() {
+            if value.mentions(&|name| names[..i].contains(name)) {
+                let name = self.reader.vocabulary.fresh(&ident.name);
+                let variable = Expr::new(ExprKind::Name(name.clone()), value.span);
+                ahead.push((Ident { name, span: value.span }, std::mem::replace(value, variable)));
+            }
+        }
+        ahead.append(&mut bindings);
+        let body = self.region(Some(names), |this| this.term_for(body, support_only))?;
+        self.bind(ahead, body, span)
+    }
+}

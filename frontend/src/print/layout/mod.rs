@@ -1,0 +1,155 @@
+//! A tree as lines of text, with the comments of its source between them.
+//!
+//! Comments are not in the tree. Each gap where a line may break takes the comments that come before the next
+//! token, so a comment in any other place moves to the next gap.
+
+mod declarations;
+mod expressions;
+mod statements;
+
+use itertools::Itertools;
+use pretty::{Arena, DocAllocator, DocBuilder};
+
+use crate::text::Span;
+
+const INDENT: isize = 2;
+
+type Doc<'a> = DocBuilder<'a, Arena<'a>>;
+
+/// What stands between two parts if no comment does.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Gap {
+    /// Nothing, or a line break if the group does not fit.
+    Tight,
+    /// A space, or a line break if the group does not fit.
+    Space,
+    /// A line break just inside a brace.
+    Edge,
+    /// A line break, and an empty line if the source has one.
+    Line,
+    EmptyLine,
+}
+
+pub(super) struct Layout<'a> {
+    arena: &'a Arena<'a>,
+    source: &'a str,
+    /// Those not yet placed.
+    comments: &'a [Span],
+}
+
+impl<'a> Layout<'a> {
+    pub(super) fn render(
+        source: &str,
+        comments: &[Span],
+        width: usize,
+        build: impl for<'b> FnOnce(&mut Layout<'b>) -> Doc<'b>,
+    ) -> String {
+        let arena = Arena::new();
+        let mut text = String::new();
+        let doc = build(&mut Layout { arena: &arena, source, comments });
+        doc.render_fmt(width, &mut text).expect("a string takes any text");
+        text.trim().lines().map(str::trim_end).join("\n")
+    }
+
+    fn text(&self, text: impl ToString) -> Doc<'a> {
+        self.arena.text(text.to_string())
+    }
+
+    fn has_comment_before(&self, offset: u32) -> bool {
+        self.comments.first().is_some_and(|comment| comment.start < offset)
+    }
+
+    /// How many line breaks are in the white space that ends at `offset`.
+    fn breaks_before(&self, offset: u32) -> usize {
+        let before = self.source.get(..offset as usize).unwrap_or_default();
+        before[before.trim_end().len()..].matches('\n').count()
+    }
+
+    /// The next comment, if it is a `/* */` on one line and only spaces lie between it and `offset`.
+    fn comment_just_before(&self, offset: u32) -> Option<&'a str> {
+        let comment = self.comments.first().filter(|comment| comment.end <= offset)?;
+        let (text, between) =
+            (&self.source[comment.range()], &self.source[comment.end as usize..offset as usize]);
+        (text.starts_with("/*") && !text.contains('\n') && between.bytes().all(|byte| byte == b' '))
+            .then_some(text)
+    }
+
+    fn inline_comment(&mut self, offset: u32) -> Doc<'a> {
+        let Some(comment) = self.comment_just_before(offset) else { return self.arena.nil() };
+        self.comments = &self.comments[1..];
+        self.text(comment) + " "
+    }
+
+    /// The gap before the token at `next`, with the comments that come before that token.
+    fn gap(&mut self, gap: Gap, next: u32) -> Doc<'a> {
+        let (comments, rest) = self.comments_before(gap, next);
+        comments + self.separator(rest, next)
+    }
+
+    /// The gap before a closing bracket at `next`. Its comments are indented like the `inside`.
+    fn closing(&mut self, inside: Doc<'a>, gap: Gap, next: u32) -> Doc<'a> {
+        let (comments, rest) = self.comments_before(if gap == Gap::Edge { Gap::Line } else { gap }, next);
+        (inside + comments).nest(INDENT) + self.separator(rest.min(Gap::Edge), next)
+    }
+
+    /// Also gives the gap that must follow them.
+    fn comments_before(&mut self, mut gap: Gap, next: u32) -> (Doc<'a>, Gap) {
+        let (mut doc, mut may_trail) = (self.arena.nil(), true);
+        while self.has_comment_before(next) && (gap > Gap::Space || self.comment_just_before(next).is_none())
+        {
+            let span = self.comments[0];
+            self.comments = &self.comments[1..];
+            let text = &self.source[span.range()];
+            let is_short = text.starts_with("/*") && !text.contains('\n');
+            let trails = may_trail && span.start > 0 && self.breaks_before(span.start) == 0;
+            doc += if trails { self.text(" ") } else { self.separator(gap.max(Gap::Edge), span.start) };
+            // The length of a comment that ends its line is no reason to break the code before it.
+            doc += match is_short && gap <= Gap::Space {
+                true => self.text(text),
+                false => DocBuilder(self.arena, pretty::Doc::RenderLen(0, self.text(text).into_doc()).into()),
+            };
+            gap = match (trails, gap) {
+                (true, Gap::Tight | Gap::Space) if is_short => gap,
+                (true, _) => gap.max(Gap::Edge),
+                (false, Gap::Tight | Gap::Space) => Gap::Edge,
+                (false, _) => Gap::Line,
+            };
+            may_trail = is_short;
+        }
+        (doc, gap)
+    }
+
+    fn separator(&self, gap: Gap, next: u32) -> Doc<'a> {
+        match gap {
+            Gap::Tight => self.arena.line_(),
+            Gap::Space => self.arena.line(),
+            Gap::Edge => self.arena.hardline(),
+            Gap::Line if self.breaks_before(next) < 2 => self.arena.hardline(),
+            Gap::Line | Gap::EmptyLine => self.arena.hardline() + self.arena.hardline(),
+        }
+    }
+
+    /// Items between brackets, on one line or one to a line. `end` is where the closing bracket is, if known.
+    fn list<T>(
+        &mut self,
+        [open, close]: [&'static str; 2],
+        items: &[T],
+        end: u32,
+        start: impl Fn(&T) -> u32,
+        item: impl Fn(&mut Self, &T) -> Doc<'a>,
+    ) -> Doc<'a> {
+        if items.is_empty() {
+            return self.text(open) + close;
+        }
+        let mut inside = self.arena.nil();
+        for (i, each) in items.iter().enumerate() {
+            inside += if i == 0 {
+                self.gap(Gap::Tight, start(each))
+            } else {
+                self.text(",") + self.gap(Gap::Space, start(each))
+            };
+            inside += item(self, each);
+        }
+        (self.text(open) + self.closing(inside, Gap::Tight, end) + close).group()
+    }
+}

@@ -1,0 +1,125 @@
+//! Core declarations as the trees that would lower to them.
+
+mod expressions;
+mod names;
+mod statements;
+
+pub(super) use names::Spellings;
+use names::Variables;
+
+use crate::check::Item;
+use crate::core::{self, Declaration, DefinitionKind, Expr, ExprKind, Name, Op, Site, Statement, Var};
+use crate::syntax::tree::{self, Binding, Contract, DeclarationKind, Ident, Procedure};
+use crate::text::Span;
+
+pub(super) struct Raiser<'a> {
+    spellings: &'a Spellings,
+    variables: Variables,
+    /// Its source map places the tree among the comments of the source.
+    item: Option<&'a Item>,
+    /// Whether `&&` and `||` would short-circuit here.
+    in_code: bool,
+}
+
+/// Every expression of a declaration.
+fn expressions(declaration: &Declaration) -> Vec<&Expr> {
+    match declaration {
+        Declaration::Field(_) | Declaration::Symbol(_) => Vec::new(),
+        Declaration::Definition(definition) => vec![&definition.body],
+        Declaration::Lemma(lemma) => vec![&lemma.requires, &lemma.ensures],
+        Declaration::Procedure(procedure) => {
+            let statements = procedure.body.iter().flat_map(|body| Statement::all(&body.statements));
+            let contract = [&procedure.contract.requires, &procedure.contract.ensures];
+            contract.into_iter().chain(statements.flat_map(Statement::expressions)).collect()
+        }
+    }
+}
+
+pub(super) fn declaration(
+    declaration: &Declaration,
+    item: Option<&Item>,
+    spellings: &Spellings,
+) -> tree::Declaration {
+    let variables = Variables::beside(expressions(declaration), spellings);
+    let mut raiser = Raiser { spellings, variables, item, in_code: false };
+    let (params, kind) = match declaration {
+        Declaration::Field(field) => (Vec::new(), DeclarationKind::Field(field.sort)),
+        Declaration::Symbol(symbol) if symbol.params.is_empty() => {
+            (Vec::new(), DeclarationKind::Constant(symbol.sort, None))
+        }
+        Declaration::Symbol(symbol) => {
+            (raiser.bindings(&symbol.params), DeclarationKind::Function(symbol.sort, None))
+        }
+        Declaration::Definition(definition) => {
+            let (params, body) = (raiser.bindings(&definition.params), raiser.expr(&definition.body));
+            match definition.kind {
+                DefinitionKind::Predicate => (params, DeclarationKind::Predicate { body, separation: false }),
+                DefinitionKind::Function => {
+                    (params, DeclarationKind::Function(definition.body.sort, Some(body)))
+                }
+            }
+        }
+        Declaration::Lemma(lemma) => (
+            raiser.bindings(&lemma.params),
+            DeclarationKind::Lemma(raiser.contract(&lemma.requires, &lemma.ensures)),
+        ),
+        Declaration::Procedure(procedure) => (
+            raiser.bindings(&procedure.contract.params),
+            DeclarationKind::Procedure(raiser.procedure(procedure)),
+        ),
+    };
+    let span = item.map_or_else(Span::default, |item| item.span);
+    tree::Declaration { ident: raiser.declared(declaration.name()), params, kind, span }
+}
+
+impl<'a> Raiser<'a> {
+    /// For expressions that stand in no declaration.
+    pub(super) fn over<'e>(spellings: &'a Spellings, exprs: impl IntoIterator<Item = &'e Expr>) -> Self {
+        let exprs: Vec<&Expr> = exprs.into_iter().collect();
+        let mut variables = Variables::beside(exprs.iter().copied(), spellings);
+        variables.bind_free(&exprs);
+        Self { spellings, variables, item: None, in_code: false }
+    }
+
+    fn span(&self, site: Site) -> Span {
+        self.item.map_or_else(Span::default, |item| item.source_map.span(site))
+    }
+
+    fn declared(&self, name: &Name) -> Ident {
+        ident(self.spellings.get(name).clone())
+    }
+
+    fn bindings(&mut self, vars: &[Var]) -> Vec<Binding> {
+        vars.iter().map(|var| Binding { ident: ident(self.variables.bind(var)), sort: var.sort }).collect()
+    }
+
+    /// A clause for each conjunct.
+    fn clauses(&mut self, formula: &Expr) -> Vec<tree::Expr> {
+        match &*formula.kind {
+            ExprKind::Bool(true) => Vec::new(),
+            ExprKind::Op(Op::And, conjuncts) => {
+                conjuncts.iter().flat_map(|conjunct| self.clauses(conjunct)).collect()
+            }
+            _ => vec![self.expr(formula)],
+        }
+    }
+
+    fn contract(&mut self, requires: &Expr, ensures: &Expr) -> Contract {
+        Contract { requires: self.clauses(requires), ensures: self.clauses(ensures), may_leak: false }
+    }
+
+    fn procedure(&mut self, procedure: &core::Procedure) -> Procedure {
+        let core::Contract { results, requires, ensures, may_leak, .. } = &*procedure.contract;
+        let results = self.bindings(results);
+        let contract = Contract { may_leak: *may_leak, ..self.contract(requires, ensures) };
+        let body = procedure
+            .body
+            .as_ref()
+            .map(|body| tree::Block { end: self.span(body.end), ..self.block(&body.statements) });
+        Procedure { results, contract, locals: Vec::new(), body }
+    }
+}
+
+fn ident(name: Name) -> Ident {
+    Ident { name, span: Span::default() }
+}

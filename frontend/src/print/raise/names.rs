@@ -1,0 +1,134 @@
+//! Names that `.fl` can spell, and that capture nothing.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::check::Builtin;
+use crate::core::{Declaration, Expr, ExprKind, Name, Op, Var, VarId};
+use crate::syntax::token::{is_name, is_name_character};
+
+/// Words that are names in most places but not in all.
+fn is_plain(name: &str) -> bool {
+    is_name(name) && !matches!(name, "_" | "sl" | "multiset")
+}
+
+/// The nearest plain name that is free.
+fn respell(name: &str, is_taken: impl Fn(&str) -> bool) -> Name {
+    let mut stem: String = name.chars().map(|c| if is_name_character(c) { c } else { '_' }).collect();
+    if !is_plain(&stem) {
+        stem = if is_plain(&format!("{stem}_")) && stem != "_" { stem + "_" } else { format!("v{stem}") };
+    }
+    let numbered = (2..).map(|number| format!("{stem}_{number}"));
+    [stem.clone()].into_iter().chain(numbered).find(|name| !is_taken(name)).unwrap_or_default().into()
+}
+
+/// The declarations that are printed under another name.
+#[derive(Default)]
+pub(in crate::print) struct Spellings(FxHashMap<Name, Name>);
+
+impl Spellings {
+    pub(in crate::print) fn of<'a>(declarations: impl Iterator<Item = &'a Declaration> + Clone) -> Self {
+        let mut taken: FxHashSet<Name> =
+            declarations.clone().map(|declaration| declaration.name().clone()).collect();
+        let exprs = declarations.clone().flat_map(super::expressions).flat_map(Expr::descendants);
+        let used: FxHashSet<Builtin> =
+            exprs.filter_map(builtin).chain([Builtin::Alloc, Builtin::Free]).collect();
+        let mut changed = FxHashMap::default();
+        for declaration in declarations {
+            let name = declaration.name();
+            let hides =
+                |builtin: Builtin| used.contains(&builtin) && arity(declaration) == Some(builtin.arity());
+            if !is_plain(name) || Builtin::named(name).is_some_and(hides) {
+                let spelling = respell(name, |other| taken.contains(other));
+                taken.insert(spelling.clone());
+                changed.insert(name.clone(), spelling);
+            }
+        }
+        Self(changed)
+    }
+
+    pub(super) fn get<'a>(&'a self, name: &'a Name) -> &'a Name {
+        self.0.get(name).unwrap_or(name)
+    }
+}
+
+fn builtin(expr: &Expr) -> Option<Builtin> {
+    Some(match &*expr.kind {
+        ExprKind::Acc(_) => Builtin::Acc,
+        ExprKind::Sp(_) => Builtin::Sp,
+        ExprKind::Old(_) => Builtin::Old,
+        ExprKind::Op(Op::Min, _) => Builtin::Min,
+        ExprKind::Op(Op::Max, _) => Builtin::Max,
+        ExprKind::Op(Op::Complement, _) => Builtin::Complement,
+        _ => return None,
+    })
+}
+
+fn arity(declaration: &Declaration) -> Option<usize> {
+    match declaration {
+        Declaration::Field(_) | Declaration::Lemma(_) => None,
+        Declaration::Symbol(symbol) => Some(symbol.params.len()),
+        Declaration::Definition(definition) => Some(definition.params.len()),
+        Declaration::Procedure(procedure) => Some(procedure.contract.params.len()),
+    }
+}
+
+/// The variables in scope. None hides another, or a constant that is used.
+#[derive(Default)]
+pub(super) struct Variables {
+    taken: FxHashSet<Name>,
+    names: FxHashMap<VarId, Name>,
+    /// Innermost last, each with the name that its id had before.
+    bound: Vec<(VarId, Option<Name>)>,
+}
+
+impl Variables {
+    pub(super) fn beside<'e>(exprs: impl IntoIterator<Item = &'e Expr>, spellings: &Spellings) -> Self {
+        let constants = exprs.into_iter().flat_map(Expr::descendants).filter_map(|expr| match &*expr.kind {
+            ExprKind::Symbol(name, args) if args.is_empty() => Some(spellings.get(name).clone()),
+            _ => None,
+        });
+        Self { taken: constants.collect(), ..Self::default() }
+    }
+
+    /// Binds the variables that the expressions do not bind themselves.
+    pub(super) fn bind_free(&mut self, exprs: &[&Expr]) {
+        let mut free = crate::build::free_variables(exprs.iter().copied());
+        free.sort();
+        free.into_iter().for_each(|var| drop(self.bind(&var)));
+    }
+
+    /// A name that no variable in scope has.
+    pub(super) fn unused(&self, wish: &str) -> Name {
+        respell(wish, |name| self.taken.contains(name))
+    }
+
+    pub(super) fn bind(&mut self, var: &Var) -> Name {
+        let name = self.unused(&var.name);
+        self.taken.insert(name.clone());
+        self.bound.push((var.id, self.names.insert(var.id, name.clone())));
+        name
+    }
+
+    pub(super) fn is_bound(&self, var: &Var) -> bool {
+        self.names.contains_key(&var.id)
+    }
+
+    pub(super) fn name(&self, var: &Var) -> Name {
+        self.names.get(&var.id).unwrap_or(&var.name).clone()
+    }
+
+    pub(super) fn depth(&self) -> usize {
+        self.bound.len()
+    }
+
+    /// Ends the scope of all that was bound since the [`depth`](Self::depth) was this.
+    pub(super) fn unbind(&mut self, depth: usize) {
+        for (id, before) in self.bound.drain(depth..).rev() {
+            let name = match before {
+                Some(before) => self.names.insert(id, before),
+                None => self.names.remove(&id),
+            };
+            self.taken.remove(&name.expect("it was bound"));
+        }
+    }
+}

@@ -1,0 +1,152 @@
+//! Core statements as trees. Core has no `var`, so each local is declared in the innermost block that needs it.
+
+use indexmap::IndexMap;
+
+use super::expressions::{annotation, at_level};
+use super::{Raiser, ident};
+use crate::build::free_variables;
+use crate::check::Builtin;
+use crate::core::{Expr, Statement, StatementKind, Var};
+use crate::syntax::Level;
+use crate::syntax::tree::{self, Block, Ident, StatementKind as Written, Value};
+use crate::text::Span;
+
+/// The variables that a statement itself reads or assigns.
+fn own_variables(statement: &Statement) -> impl Iterator<Item = Var> {
+    free_variables(statement.expressions()).into_iter().chain(statement.assigned().iter().cloned())
+}
+
+impl Raiser<'_> {
+    pub(super) fn block(&mut self, statements: &[Statement]) -> Block {
+        // For each local, the first and the last statement that holds it.
+        let mut extents: IndexMap<Var, (usize, usize)> = IndexMap::new();
+        for (i, statement) in statements.iter().enumerate() {
+            let all = Statement::all(std::slice::from_ref(statement)).flat_map(own_variables);
+            all.filter(|var| !self.variables.is_bound(var))
+                .for_each(|var| extents.entry(var).or_insert((i, i)).1 = i);
+        }
+        let mut extents = extents.into_iter().peekable();
+
+        let (depth, mut written) = (self.variables.depth(), Vec::new());
+        for (i, statement) in statements.iter().enumerate() {
+            let (span, own) = (self.span(statement.site), own_variables(statement).collect::<Vec<_>>());
+            let mut new = Vec::new();
+            while let Some((var, (_, last))) = extents.next_if(|(_, (first, _))| *first == i) {
+                let is_inner = matches!(statement.kind, StatementKind::If { .. }) && !own.contains(&var);
+                if last > i || !(is_inner || &*var.name == "_") {
+                    new.push(var);
+                }
+            }
+            let read = free_variables(statement.expressions());
+            let is_new = |var: &Var| new.contains(var) && !read.contains(var);
+            let assigned = statement.assigned();
+            let declares =
+                assigned.iter().any(is_new) && assigned.iter().all(|var| is_new(var) || &*var.name == "_");
+            for var in new.iter().filter(|var| !(declares && assigned.contains(var))) {
+                let targets = vec![ident(self.variables.bind(var))];
+                written.push(tree::Statement {
+                    kind: Written::Declare { targets, sort: Some(var.sort), value: None },
+                    span,
+                });
+            }
+            let kind = if declares { self.declaration(statement, &new) } else { self.statement(statement) };
+            written.push(tree::Statement { kind, span });
+        }
+        self.variables.unbind(depth);
+        // A lone `if` after `else` needs no braces.
+        let start = written.first().filter(|_| written.len() == 1).map_or(0, |only| only.span.start);
+        Block { statements: written, start, end: Span::default() }
+    }
+
+    fn declaration(&mut self, statement: &Statement, new: &[Var]) -> Written {
+        statement
+            .assigned()
+            .iter()
+            .filter(|var| new.contains(var))
+            .for_each(|var| drop(self.variables.bind(var)));
+        let sort = match &statement.kind {
+            StatementKind::Assign(_, value) => annotation(value),
+            StatementKind::Havoc(var) => Some(var.sort),
+            _ => None,
+        };
+        match self.head(statement).kind {
+            Written::Assign { targets, value } => Written::Declare { targets, sort, value: Some(value) },
+            other => other,
+        }
+    }
+
+    fn statement(&mut self, statement: &Statement) -> Written {
+        match (&statement.kind, self.head(statement).kind) {
+            (StatementKind::If { then, otherwise, .. }, Written::If { condition, .. }) => {
+                Written::If { condition, then: self.block(then), otherwise: self.block(otherwise) }
+            }
+            (StatementKind::While { invariant, body, .. }, Written::While { condition, .. }) => {
+                Written::While { condition, invariants: self.clauses(invariant), body: self.block(body) }
+            }
+            (_, simple) => simple,
+        }
+    }
+
+    fn code(&mut self, expr: &Expr) -> tree::Expr {
+        self.in_code = true;
+        let written = self.expr(expr);
+        self.in_code = false;
+        written
+    }
+
+    fn condition(&mut self, condition: &Expr) -> tree::Expr {
+        at_level(self.code(condition), Level::Iff)
+    }
+
+    /// A statement with its blocks left empty.
+    pub(in crate::print) fn head(&mut self, statement: &Statement) -> tree::Statement {
+        let span = self.span(statement.site);
+        let targets: Vec<Ident> =
+            statement.assigned().iter().map(|var| ident(self.variables.name(var))).collect();
+        let called = |call| Value::Expr(tree::Expr::new(tree::ExprKind::Call(call), span));
+        let kind = match &statement.kind {
+            StatementKind::Assign(_, value) => {
+                Written::Assign { targets, value: Value::Expr(self.code(value)) }
+            }
+            StatementKind::Havoc(_) => Written::Assign { targets, value: Value::Arbitrary },
+            StatementKind::Alloc(_) => {
+                Written::Assign { targets, value: called(self.builtin(Builtin::Alloc, [])) }
+            }
+            StatementKind::Store { location, field, value } => Written::Store {
+                location: at_level(self.code(location), Level::Atom),
+                field: self.declared(field),
+                value: Value::Expr(self.code(value)),
+            },
+            StatementKind::Free(location) => Written::Call(tree::Call {
+                args: vec![self.code(location)],
+                ..self.builtin(Builtin::Free, [])
+            }),
+            StatementKind::Call { callee, args, .. } => {
+                let call = tree::Call {
+                    args: args.iter().map(|arg| self.code(arg)).collect(),
+                    ..self.call(callee, &[])
+                };
+                match targets.iter().all(|target| &*target.name == "_") {
+                    true => Written::Call(call),
+                    false => Written::Assign { targets, value: called(call) },
+                }
+            }
+            StatementKind::If { condition, .. } => Written::If {
+                condition: self.condition(condition),
+                then: Block::default(),
+                otherwise: Block::default(),
+            },
+            StatementKind::While { condition, .. } => Written::While {
+                condition: self.condition(condition),
+                invariants: Vec::new(),
+                body: Block::default(),
+            },
+            StatementKind::Return => Written::Return,
+            StatementKind::Assert(formula) => Written::Assert(self.expr(formula)),
+            StatementKind::Assume(formula) => Written::Assume(self.expr(formula)),
+            StatementKind::Unfold { definition, args } => Written::Unfold(self.call(definition, args)),
+            StatementKind::Use { lemma, args } => Written::Use(self.call(lemma, args)),
+        };
+        tree::Statement { kind, span }
+    }
+}

@@ -1,0 +1,165 @@
+//! Blocks and statements. After an error, parsing goes on at the next statement.
+
+use super::parser::{Parse, Parser};
+use super::token::Kind;
+use super::tree::{Block, ExprKind, Ident, Statement, StatementKind, Value};
+use crate::diagnostic::{Code, Diagnostic};
+
+impl Parser<'_> {
+    pub(super) fn block(&mut self) -> Parse<Block> {
+        let open = self.expect(Kind::OpenBrace)?;
+        let mut statements = Vec::new();
+        while !self.at(Kind::CloseBrace) {
+            if self.at_declaration() {
+                self.error(self.unexpected("`}`").with_label(open, "this block is still open"));
+                return Ok(Block { statements, start: open.start, end: self.previous() });
+            }
+            if !self.eat(Kind::Semicolon) {
+                statements.push(self.recovering_statement());
+            }
+        }
+        Ok(Block { statements, start: open.start, end: self.bump() })
+    }
+
+    fn recovering_statement(&mut self) -> Statement {
+        let (start, span) = (self.position(), self.span());
+        let mut declared = Vec::new();
+        self.nested(|parser| parser.statement(&mut declared)).unwrap_or_else(|_| {
+            self.skip(start, |parser| match parser.peek() {
+                Kind::Semicolon | Kind::CloseBrace => true,
+                Kind::Var | Kind::If | Kind::While | Kind::Return | Kind::Assert | Kind::Assume => {
+                    parser.position() > start && parser.at_line_start()
+                }
+                _ => false,
+            });
+            Statement { kind: StatementKind::Broken(declared), span }
+        })
+    }
+
+    /// `declared` gets the names that the statement introduces, even if the rest of it is wrong.
+    fn statement(&mut self, declared: &mut Vec<Ident>) -> Parse<Statement> {
+        let start = self.span();
+        let hint = self.peek_second() == Kind::Name;
+        let kind = match self.peek() {
+            Kind::If => return self.if_statement(),
+            Kind::While => return self.while_statement(),
+            Kind::Var => self.declaration_statement(declared)?,
+            Kind::Return => self.return_statement()?,
+            Kind::Assert => StatementKind::Assert(self.after(Self::expr)?),
+            Kind::Assume => StatementKind::Assume(self.after(Self::expr)?),
+            Kind::Name if hint && self.word() == "unfold" => StatementKind::Unfold(self.after(Self::call)?),
+            Kind::Name if hint && self.word() == "use" => StatementKind::Use(self.after(Self::call)?),
+            Kind::Name | Kind::Let if hint => {
+                let diagnostic =
+                    self.unexpected("a statement").with_help("a variable is declared as `var v = e;`");
+                let stop = self.error(
+                    diagnostic
+                        .suggesting(self.word(), ["var", "assert", "assume", "return", "while", "unfold"]),
+                );
+                declared.extend(self.after(Self::ident).ok());
+                return Err(stop);
+            }
+            Kind::OpenParen if self.at_targets() => {
+                StatementKind::Assign { targets: self.targets()?, value: self.assigned_value()? }
+            }
+            Kind::Name | Kind::OpenParen | Kind::Nil => self.assignment_or_call()?,
+            _ => return Err(self.expected("a statement")),
+        };
+        self.semicolon()?;
+        Ok(Statement { kind, span: start.to(self.previous()) })
+    }
+
+    fn after<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parse<T>) -> Parse<T> {
+        self.bump();
+        parse(self)
+    }
+
+    fn declaration_statement(&mut self, declared: &mut Vec<Ident>) -> Parse<StatementKind> {
+        let targets = self.after(Self::targets)?;
+        declared.clone_from(&targets);
+        let sort = if targets.len() == 1 { self.annotation()? } else { None };
+        if sort.is_none() && !self.at(Kind::Assign) {
+            let help = "give a value or a sort: `var v = nil;` or `var v: loc;`";
+            return Err(self.error(self.unexpected("`=`").with_help(help)));
+        }
+        let value = self.at(Kind::Assign).then(|| self.assigned_value()).transpose()?;
+        Ok(StatementKind::Declare { targets, sort, value })
+    }
+
+    fn return_statement(&mut self) -> Parse<StatementKind> {
+        self.bump();
+        if !matches!(self.peek(), Kind::Semicolon | Kind::CloseBrace) && !self.at_line_start() {
+            let diagnostic = Diagnostic::new(Code::Syntax, self.span(), "`return` takes no value");
+            return Err(self.error(diagnostic.with_help("assign the result first: `r = e; return;`")));
+        }
+        Ok(StatementKind::Return)
+    }
+
+    fn targets(&mut self) -> Parse<Vec<Ident>> {
+        if !self.eat(Kind::OpenParen) {
+            return Ok(vec![self.ident()?]);
+        }
+        if self.at(Kind::CloseParen) {
+            return Err(self.expected("a name"));
+        }
+        self.list(Kind::CloseParen, Self::ident)
+    }
+
+    fn assigned_value(&mut self) -> Parse<Value> {
+        if !self.eat(Kind::Assign) {
+            return Err(self
+                .error(self.unexpected("`=`").with_help("an assignment is written `v = e;` or `x.f = e;`")));
+        }
+        if self.eat(Kind::Times) { Ok(Value::Arbitrary) } else { self.expr().map(Value::Expr) }
+    }
+
+    fn assignment_or_call(&mut self) -> Parse<StatementKind> {
+        let target = self.reads()?;
+        Ok(match *target.kind {
+            ExprKind::Call(call) if !self.at(Kind::Assign) => StatementKind::Call(call),
+            ExprKind::Read(location, field) => {
+                StatementKind::Store { location, field, value: self.assigned_value()? }
+            }
+            ExprKind::Name(name) => {
+                let targets = vec![Ident { name, span: target.span }];
+                StatementKind::Assign { targets, value: self.assigned_value()? }
+            }
+            _ => {
+                let message = "only a variable or a field can be assigned";
+                return Err(self.error(Diagnostic::new(Code::Syntax, target.span, message)));
+            }
+        })
+    }
+
+    fn if_statement(&mut self) -> Parse<Statement> {
+        let start = self.span();
+        let condition = self.after(Self::expr)?;
+        let span = start.to(self.previous());
+        let then = self.block()?;
+        let otherwise = match self.eat(Kind::Else) {
+            true if self.at(Kind::If) => Block {
+                start: self.span().start,
+                statements: vec![self.nested(Self::if_statement)?],
+                end: self.previous(),
+            },
+            true => self.block()?,
+            false => Block::default(),
+        };
+        Ok(Statement { kind: StatementKind::If { condition, then, otherwise }, span })
+    }
+
+    fn while_statement(&mut self) -> Parse<Statement> {
+        let start = self.span();
+        let condition = self.after(Self::expr)?;
+        let span = start.to(self.previous());
+        let mut invariants = Vec::new();
+        while self.eat(Kind::Invariant) {
+            invariants.push(self.expr()?);
+        }
+        if !self.at(Kind::OpenBrace) {
+            let diagnostic = self.unexpected("`invariant` or `{`").suggesting(self.word(), ["invariant"]);
+            return Err(self.error(diagnostic));
+        }
+        Ok(Statement { kind: StatementKind::While { condition, invariants, body: self.block()? }, span })
+    }
+}
