@@ -1,0 +1,82 @@
+//! Reads and decodes one file, from the disk or from the embedded library.
+
+use std::fs::{self, File};
+use std::io::{self, Read};
+use std::path::Path;
+use std::sync::Arc;
+
+use framelog_frontend::{Code, limits, text};
+use include_dir::{Dir, include_dir};
+
+use super::paths::{self, Origin};
+use super::{Message, Source};
+
+static LIBRARY: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/../std");
+
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum ReadError {
+    #[error("no such file or folder")]
+    Missing,
+    #[error("its name must end in `.fl` or `.fsl`")]
+    Extension,
+    #[error("it is not a regular file")]
+    Irregular,
+    #[error("{0}")]
+    Io(String),
+    #[error("{0}")]
+    Encoding(String),
+}
+
+impl ReadError {
+    pub(super) fn from_io(error: &io::Error) -> Self {
+        if error.kind() == io::ErrorKind::NotFound {
+            return Self::Missing;
+        }
+        let text = error.to_string().to_lowercase();
+        Self::Io(text.split(" (os error").next().unwrap_or(&text).to_owned())
+    }
+
+    pub(super) fn message(&self, name: &str) -> Message {
+        let code = if matches!(self, Self::Encoding(_)) { Code::Encoding } else { Code::Unreadable };
+        Message::about_path(name, code.name(), format!("cannot read `{name}`: {self}"))
+    }
+}
+
+/// Reads any text file, or a pipe, up to the size limit.
+pub fn read_source(path: &Path, name: &str) -> Result<Arc<Source>, ReadError> {
+    let mut bytes = Vec::new();
+    // One byte past the limit is enough for the decoder to refuse the file.
+    File::open(path)
+        .and_then(|file| file.take(limits::FILE_BYTES as u64 + 1).read_to_end(&mut bytes))
+        .map_err(|error| ReadError::from_io(&error))?;
+    decode(&bytes, name)
+}
+
+/// Reads a program file.
+pub(super) fn read(origin: &Origin, name: &str) -> Result<Arc<Source>, ReadError> {
+    match origin {
+        Origin::Library(path) => {
+            let file = LIBRARY.get_file(path).filter(|_| paths::is_source(path));
+            decode(file.ok_or(ReadError::Missing)?.contents(), name)
+        }
+        Origin::Disk(path) => {
+            // Opening a named pipe would wait for ever.
+            if !fs::metadata(path).map_err(|error| ReadError::from_io(&error))?.is_file() {
+                return Err(ReadError::Irregular);
+            }
+            paths::language(path).ok_or(ReadError::Extension)?;
+            read_source(path, name)
+        }
+    }
+}
+
+/// The import paths of the embedded library's files.
+pub(super) fn library_files() -> Vec<String> {
+    let sources = LIBRARY.files().map(|file| file.path()).filter(|path| paths::is_source(path));
+    sources.map(|path| format!("std/{}", path.display())).collect()
+}
+
+fn decode(bytes: &[u8], name: &str) -> Result<Arc<Source>, ReadError> {
+    let text = text::decode(bytes).map_err(|error| ReadError::Encoding(error.to_string()))?;
+    Ok(Source::new(name, text))
+}

@@ -1,0 +1,118 @@
+//! The import graph, and the errors in it.
+//!
+//! The queries here hold no positions and never recurse, so an edit to a declaration changes none of them and a
+//! cycle among files is no cycle among queries.
+
+use std::collections::VecDeque;
+use std::collections::hash_map::Entry;
+
+use framelog_frontend::{Code, Diagnostic, Parsed};
+use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::database::{Db, File};
+use super::disk::{self, ReadError};
+use super::paths::Origin;
+
+/// A file that cannot be read parses as an empty one.
+#[salsa::tracked(no_eq)]
+pub(super) fn parsed(db: &dyn Db, file: File) -> Parsed {
+    let text = file.contents(db).as_ref().map_or("", |source| source.text());
+    framelog_frontend::parse(text, file.language(db))
+}
+
+/// The target of each `import`, in order.
+#[salsa::tracked(returns(deref))]
+fn direct(db: &dyn Db, file: File) -> Vec<File> {
+    parsed(db, file).imports().iter().map(|import| db.resolve(file, &import.path)).collect()
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Imported {
+    pub(super) file: File,
+    /// Which of the importer's own `import`s first leads there.
+    pub(super) through: usize,
+}
+
+#[derive(Debug, Default, PartialEq, Eq)]
+pub(super) struct Closure {
+    /// Each after its own imports, and without the importer itself.
+    pub(super) imported: Vec<Imported>,
+    /// An `import` that leads back to the importer.
+    pub(super) cycle_through: Option<usize>,
+}
+
+/// All that a file imports, directly or not.
+#[salsa::tracked]
+pub(super) fn closure(db: &dyn Db, file: File) -> Closure {
+    let mut closure = Closure::default();
+    let mut seen = FxHashSet::default();
+    for (through, first) in direct(db, file).iter().enumerate() {
+        let mut stack = vec![(None, std::slice::from_ref(first).iter())];
+        while let Some((current, rest)) = stack.last_mut() {
+            match rest.next() {
+                Some(&next) if next == file => drop(closure.cycle_through.get_or_insert(through)),
+                Some(&next) if seen.insert(next) => stack.push((Some(next), direct(db, next).iter())),
+                Some(_) => {}
+                None => {
+                    closure.imported.extend(current.map(|file| Imported { file, through }));
+                    stack.pop();
+                }
+            }
+        }
+    }
+    closure
+}
+
+/// Why a file is reported at the `import`s of it and not by itself, as a file that cannot be decoded is.
+#[salsa::tracked(returns(as_ref))]
+pub(super) fn unavailable(db: &dyn Db, file: File) -> Option<ReadError> {
+    file.contents(db).as_ref().err().filter(|error| !matches!(error, ReadError::Encoding(_))).cloned()
+}
+
+/// What is wrong with a file's own `import`s.
+pub(super) fn errors(db: &dyn Db, file: File) -> Vec<Diagnostic> {
+    let cycle_through = closure(db, file).cycle_through;
+    let imports = parsed(db, file).imports().iter().zip(direct(db, file)).enumerate();
+    let errors = imports.filter_map(|(index, (import, &target))| {
+        if cycle_through == Some(index) {
+            let names = cycle(db, file, target).into_iter().map(|file| file.name(db)).join(" → ");
+            let error = Diagnostic::new(Code::ImportCycle, import.span, format!("import cycle: {names}"));
+            return Some(error.with_help("move what these files share into a file that imports neither"));
+        }
+        let cause = unavailable(db, target)?;
+        let code = if *cause == ReadError::Missing { Code::ImportNotFound } else { Code::Unreadable };
+        let error = Diagnostic::new(code, import.span, format!("cannot import `{}`: {cause}", import.path));
+        Some(match target.origin(db) {
+            Origin::Library(_) => {
+                error.with_help(format!("the library has {}", disk::library_files().join(", ")))
+            }
+            Origin::Disk(_) if *cause == ReadError::Missing => error.with_help(format!(
+                "paths are relative to this file, so this one means `{}`",
+                target.name(db)
+            )),
+            Origin::Disk(_) => error,
+        })
+    });
+    errors.collect()
+}
+
+/// A shortest chain of imports from `file` through `first` back to `file`.
+fn cycle(db: &dyn Db, file: File, first: File) -> Vec<File> {
+    let mut importer = FxHashMap::from_iter([(first, file)]);
+    let mut queue = VecDeque::from([first]);
+    while let Some(current) = queue.pop_front().filter(|_| !importer.contains_key(&file)) {
+        for &next in direct(db, current) {
+            if let Entry::Vacant(entry) = importer.entry(next) {
+                entry.insert(current);
+                queue.push_back(next);
+            }
+        }
+    }
+    let back = std::iter::successors(Some(importer[&file]), |&current| {
+        (current != file).then(|| importer[&current])
+    });
+    let mut chain: Vec<File> = std::iter::once(file).chain(back).collect();
+    chain.reverse();
+    chain
+}

@@ -1,0 +1,182 @@
+//! What is known of one file, with positions in its current text.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use framelog_frontend::core::{Declaration, Lemma, Name, Site, Statement, StatementKind};
+use framelog_rules::task::Item;
+use rustc_hash::FxHashSet;
+
+use super::database::{Db, File};
+use super::schedule::{FileState, Settled, Stage};
+use super::store::{Answer, Digest};
+use super::{Document, Location, Message, Origin, Source, Sources, wording};
+use crate::prover::Stats;
+
+#[derive(Clone, Debug)]
+pub struct FileReport {
+    pub origin: Origin,
+    pub source: Arc<Source>,
+    /// Errors and warnings, in order.
+    pub messages: Vec<Message>,
+    /// Whether errors, here or in an import, keep the file from being verified. It then has no items.
+    pub skipped: bool,
+    pub assumptions: Vec<Assumption>,
+    /// The selected items, in source order.
+    pub items: Vec<ItemReport>,
+}
+
+/// Something that the verdicts take on trust.
+#[derive(Clone, Debug)]
+pub struct Assumption {
+    pub kind: AssumptionKind,
+    pub procedure: Name,
+    pub location: Location,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum AssumptionKind {
+    /// A procedure without a body.
+    Trusted,
+    Assume,
+}
+
+#[derive(Clone, Debug)]
+pub struct ItemReport {
+    pub name: Name,
+    pub kind: ItemKind,
+    /// Of its name.
+    pub location: Location,
+    /// `None` while it is being worked on.
+    pub verdict: Option<Verdict>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ItemKind {
+    Procedure,
+    Lemma,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Verdict {
+    /// The item is verified exactly if there are none.
+    pub failures: Vec<Failure>,
+    /// Whether it was known before this round.
+    pub cached: bool,
+    /// What it took when it was worked out.
+    pub elapsed: Duration,
+    pub stats: Stats,
+    /// The lemmas that the prover found for itself.
+    pub discovered: Vec<Arc<Lemma>>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Failure {
+    pub message: Message,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Status {
+    Verified,
+    Refuted,
+    Unknown,
+}
+
+impl Status {
+    pub fn name(self) -> &'static str {
+        match self {
+            Status::Verified => "verified",
+            Status::Refuted => "refuted",
+            Status::Unknown => "unknown",
+        }
+    }
+}
+
+impl Verdict {
+    pub fn status(&self) -> Status {
+        if self.failures.is_empty() { Status::Verified } else { Status::Unknown }
+    }
+
+    /// Whether framelog itself went wrong on this item.
+    pub fn is_fault(&self) -> bool {
+        self.failures.iter().any(|failure| failure.message.code == wording::INTERNAL)
+    }
+}
+
+pub(super) fn of_file(
+    db: &dyn Db,
+    file: File,
+    state: &FileState,
+    answered: &FxHashSet<Digest>,
+) -> FileReport {
+    let document = &state.document;
+    let sources = Sources::of(db, file);
+    let mut report = FileReport {
+        origin: document.origin.clone(),
+        source: document.source.clone(),
+        messages: document.verification_messages(),
+        skipped: state.environment.is_none(),
+        assumptions: assumptions(document),
+        items: Vec::new(),
+    };
+    for item in &document.checked.items {
+        let name = item.declaration.name();
+        let Some(entry) = state.entries.get(name).filter(|entry| entry.selected) else { continue };
+        let at = |site| document.at(item.source_map.span(site));
+        let mut verdict = None;
+        if let Stage::Settled(settled) = &entry.stage {
+            verdict = Some(Verdict {
+                cached: !answered.contains(&settled.question),
+                ..of_item(&sources, name, settled)
+            });
+            if let Answer::Proof(outcome) = &settled.proof.answer {
+                report.messages.extend(outcome.vacuous.iter().map(|&site| wording::vacuous(name, at(site))));
+            }
+        }
+        let kind = match entry.plan.task.item {
+            Item::Procedure(_) => ItemKind::Procedure,
+            Item::Lemma(_) => ItemKind::Lemma,
+        };
+        report.items.push(ItemReport { name: name.clone(), kind, location: at(Site::NAME), verdict });
+    }
+    report.messages.sort_by_key(|message| message.location.span.start);
+    report
+}
+
+fn of_item(sources: &Sources, name: &Name, settled: &Settled) -> Verdict {
+    let elapsed = settled.proof.elapsed;
+    match &settled.proof.answer {
+        Answer::Fault(fault) => {
+            let message = wording::fault(sources, name, fault);
+            Verdict { failures: vec![Failure { message }], elapsed, ..Verdict::default() }
+        }
+        Answer::Proof(outcome) => {
+            let failures = outcome.unproved.iter().map(|unproved| Failure {
+                message: wording::unproved(sources, name, unproved, &settled.unproved_lemmas),
+            });
+            let discovered = outcome.discovered.clone();
+            Verdict { failures: failures.collect(), cached: false, elapsed, stats: outcome.stats, discovered }
+        }
+    }
+}
+
+fn assumptions(document: &Document) -> Vec<Assumption> {
+    let mut assumptions = Vec::new();
+    for item in &document.checked.items {
+        let Declaration::Procedure(procedure) = &item.declaration else { continue };
+        let assumption = |kind, site| Assumption {
+            kind,
+            procedure: procedure.contract.name.clone(),
+            location: document.at(item.source_map.span(site)),
+        };
+        match &procedure.body {
+            None => assumptions.push(assumption(AssumptionKind::Trusted, Site::NAME)),
+            Some(body) => assumptions.extend(
+                Statement::all(&body.statements)
+                    .filter(|statement| matches!(statement.kind, StatementKind::Assume(_)))
+                    .map(|statement| assumption(AssumptionKind::Assume, statement.site)),
+            ),
+        }
+    }
+    assumptions
+}

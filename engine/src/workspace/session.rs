@@ -1,0 +1,148 @@
+//! A verification that is kept up to date. `verify` runs one round of it; `watch` and the language server, many.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::{mem, thread};
+
+use crossbeam_channel::Receiver;
+use framelog_frontend::limits::STACK_BYTES;
+use rustc_hash::FxHashSet;
+
+use super::database::File;
+use super::imports::{self, closure};
+use super::schedule::Schedule;
+use super::{FileReport, Finished, Origin, Selection, Workspace, report, tasks};
+use crate::prover::{Error, Options};
+
+/// Below this many new files, starting threads to read them costs more than it saves.
+const FILES_WORTH_THREADS: usize = 8;
+
+#[derive(Clone, Debug)]
+pub struct Settings {
+    pub prover: Options,
+    pub jobs: NonZeroUsize,
+    /// The folder of the disk cache.
+    pub cache: Option<PathBuf>,
+    pub selection: Selection,
+    /// Whether someone sees results as they come.
+    pub interactive: bool,
+}
+
+/// What has happened since changes were last taken.
+#[derive(Debug, Default)]
+pub struct Changes {
+    /// The files whose report may differ.
+    pub updated: Vec<FileReport>,
+    /// The files that are no longer part of the verification.
+    pub removed: Vec<Origin>,
+    pub solver_queries: usize,
+    /// Why the cache cannot be written.
+    pub cache_warning: Option<String>,
+}
+
+pub struct Session {
+    pub workspace: Workspace,
+    schedule: Schedule,
+    jobs: NonZeroUsize,
+}
+
+impl Session {
+    pub fn new(workspace: Workspace, settings: Settings) -> Self {
+        Self { workspace, jobs: settings.jobs, schedule: Schedule::new(settings) }
+    }
+
+    /// Sets out to verify these files and their imports, as the workspace now has them. It does not wait.
+    pub fn update(&mut self, roots: &[PathBuf]) {
+        let db = &self.workspace;
+        let mut seen = FxHashSet::default();
+        let mut files: Vec<File> =
+            roots.iter().map(|path| db.follow(path)).filter(|&file| seen.insert(file)).collect();
+        self.plan_new(&files);
+        for root in 0..files.len() {
+            let imported = closure(db, files[root]).imported.iter().map(|imported| imported.file);
+            files.extend(imported.filter(|&file| {
+                seen.insert(file)
+                    && matches!(file.origin(db), Origin::Disk(_))
+                    && imports::unavailable(db, file).is_none()
+            }));
+        }
+        // Outside cycles, a file imports more than any of its imports does.
+        files.sort_by_cached_key(|&file| closure(db, file).imported.len());
+        self.schedule.update(db, &files);
+    }
+
+    /// Each result that arrives here must be passed to [`Session::accept`].
+    pub fn finished(&self) -> Receiver<Finished> {
+        self.schedule.finished().clone()
+    }
+
+    /// Fails if no proof can be attempted, as when the solver does not start. After a change to the workspace,
+    /// [`Session::update`] must come first.
+    pub fn accept(&mut self, finished: Finished) -> Result<(), Error> {
+        self.schedule.accept(&self.workspace, finished)
+    }
+
+    /// How many items have no verdict yet. A round ends when there are none.
+    pub fn pending(&self) -> usize {
+        self.schedule.waiting
+    }
+
+    /// The names of all items, selected or not, in no particular order.
+    pub fn item_names(&self) -> impl Iterator<Item = &str> {
+        self.schedule.files.values().flat_map(|state| state.entries.keys()).map(|name| &**name)
+    }
+
+    /// An item counts as cached unless a prover worked on it in the current round.
+    pub fn take_changes(&mut self) -> Changes {
+        let (db, schedule) = (&self.workspace, &mut self.schedule);
+        let mut changes =
+            Changes { solver_queries: mem::take(&mut schedule.solver_queries), ..Changes::default() };
+        for file in mem::take(&mut schedule.touched) {
+            match schedule.files.get(&file) {
+                Some(state) => changes.updated.push(report::of_file(db, file, state, &schedule.answered)),
+                None => changes.removed.push(file.origin(db).clone()),
+            }
+        }
+        changes.updated.sort_by(|a, b| a.source.name().cmp(b.source.name()));
+        changes.removed.sort();
+        if schedule.waiting == 0 {
+            schedule.answered.clear();
+            changes.cache_warning = schedule.store.tidy();
+        }
+        changes
+    }
+
+    /// For a process about to exit: ends the solvers, and leaves the memory to the system, since freeing a large
+    /// codebase takes longer than verifying it from the cache.
+    pub fn abandon(mut self) {
+        self.schedule.pool.stop();
+        mem::forget(self);
+    }
+
+    /// Runs the queries of many new files on all threads, so that the schedule finds them memoised.
+    fn plan_new(&self, files: &[File]) {
+        let new: Vec<File> =
+            files.iter().copied().filter(|file| !self.schedule.files.contains_key(file)).collect();
+        if new.len() < FILES_WORTH_THREADS {
+            return;
+        }
+        let next = AtomicUsize::new(0);
+        let plan_some = |db: Workspace| {
+            while let Some(&file) = new.get(next.fetch_add(1, Ordering::Relaxed)) {
+                if tasks::environment(&db, file).is_some() {
+                    tasks::units(&db, file).iter().for_each(|&unit| _ = tasks::plan(&db, unit));
+                }
+            }
+        };
+        thread::scope(|scope| {
+            for _ in 0..self.jobs.get().min(new.len()) {
+                let db = self.workspace.clone();
+                // If a thread does not start, the schedule does its share.
+                drop(
+                    thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, move || plan_some(db)),
+                );
+            }
+        });
+    }
+}

@@ -1,0 +1,64 @@
+//! The subcommands, and the code that each leads to.
+
+use std::io::Write;
+use std::sync::LazyLock;
+
+use clap::{CommandFactory, Parser, Subcommand};
+use framelog_engine::prover;
+
+use crate::exit::{Exit, Result};
+use crate::{explain, lsp, output, verify};
+
+static VERSION: LazyLock<String> =
+    LazyLock::new(|| format!("{} ({})", env!("CARGO_PKG_VERSION"), prover::solver_version()));
+
+/// Verifies pointer programs against contracts in Frame Logic
+#[derive(Parser)]
+#[command(name = "framelog", version = VERSION.as_str(), max_term_width = 110)]
+#[command(after_help = "Examples:
+  framelog verify examples/     prove everything below a folder
+  framelog watch src/           prove it again on every save
+  framelog explain leak         learn what a diagnostic means
+
+Exit status: 0 success, 1 something is refuted or unknown, 2 bad input or usage, 3 internal error.")]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Prove procedures and lemmas, or show why they fail
+    Verify(verify::VerifyArgs),
+    /// Verify, then verify again whatever each save affects
+    Watch(verify::WatchArgs),
+    /// Serve an editor over the Language Server Protocol
+    Lsp(lsp::LspArgs),
+    /// Explain a diagnostic's code
+    Explain(explain::ExplainArgs),
+    /// Print a shell's completion script
+    #[command(after_help = "Examples:
+  framelog completions bash > ~/.local/share/bash-completion/completions/framelog
+  framelog completions fish > ~/.config/fish/completions/framelog.fish")]
+    Completions { shell: clap_complete::Shell },
+}
+
+pub(crate) fn run() -> Result {
+    match Cli::parse().command {
+        Command::Verify(args) => verify::verify(args),
+        Command::Watch(args) => verify::watch(args),
+        Command::Lsp(args) => lsp::lsp(args),
+        Command::Explain(args) => explain::explain(args),
+        Command::Completions { shell } => completions(shell),
+    }
+}
+
+fn completions(shell: clap_complete::Shell) -> Result {
+    // The generator panics if a write fails.
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "framelog", &mut script);
+    let mut out = output::stdout();
+    out.write_all(&script)?;
+    out.flush()?;
+    Ok(Exit::Success)
+}

@@ -1,0 +1,61 @@
+//! The files that commands are given.
+
+use std::path::{Path, PathBuf};
+use std::slice;
+use std::sync::Arc;
+
+use clap::{Args, ValueEnum};
+use framelog_engine::workspace::{self, Loaded, Source, Workspace};
+use framelog_frontend::Dialect;
+
+use crate::exit::{Exit, Failure, Result};
+use crate::render;
+
+#[derive(Args, Clone, Copy)]
+pub(crate) struct DialectArgs {
+    /// Read .fsl files in this dialect, whatever they appear to be written in
+    #[arg(long, value_enum)]
+    dialect: Option<DialectName>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum DialectName {
+    /// Frame Logic
+    Fl,
+    /// Separation logic
+    Sl,
+}
+
+impl DialectArgs {
+    pub(crate) fn get(self) -> Option<Dialect> {
+        self.dialect.map(|name| match name {
+            DialectName::Fl => Dialect::FrameLogic,
+            DialectName::Sl => Dialect::Separation,
+        })
+    }
+}
+
+#[derive(Args)]
+pub(crate) struct FileArgs {
+    /// An .fl or .fsl file
+    pub(crate) file: PathBuf,
+    #[command(flatten)]
+    pub(crate) dialect: DialectArgs,
+}
+
+impl FileArgs {
+    /// The file with its imports. Errors in them are printed.
+    pub(crate) fn load(&self) -> Result<Loaded> {
+        Workspace::new(slice::from_ref(&self.file), self.dialect.get()).load(&self.file).map_err(|errors| {
+            render::eprint(&errors);
+            Failure::Reported(Exit::BadInput)
+        })
+    }
+}
+
+/// Any text file, in any of the encodings that programs may have.
+pub(crate) fn read(path: &Path) -> Result<Arc<Source>> {
+    let name = path.display().to_string();
+    workspace::read_source(path, &name)
+        .map_err(|error| Failure::Input(format!("cannot read `{name}`: {error}")))
+}

@@ -1,0 +1,176 @@
+//! The answer to each request that an editor may make.
+
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+
+use framelog_engine::workspace::{Location, Origin, Sources, canonical, discover};
+use framelog_frontend::Target;
+use framelog_frontend::core::{Name, Site};
+use framelog_frontend::text::Span;
+use lsp_server::{ErrorCode, Request, Response};
+use lsp_types::request::{
+    self, CodeLensRequest, DocumentSymbolRequest, GotoDefinition, HoverRequest, InlayHintRequest, References,
+    Request as _, WorkspaceSymbolRequest,
+};
+use lsp_types::{TextDocumentPositionParams, Uri};
+use serde_json::{Value, json};
+
+use super::places::{self, Places};
+use super::server::Server;
+use super::{navigation, status};
+
+impl Server {
+    pub(super) fn answer(&mut self, request: Request) -> Response {
+        match request.method.as_str() {
+            HoverRequest::METHOD => {
+                reply::<HoverRequest>(request, |p| self.hover(&p.text_document_position_params))
+            }
+            GotoDefinition::METHOD => {
+                reply::<GotoDefinition>(request, |p| self.definition(&p.text_document_position_params))
+            }
+            References::METHOD => reply::<References>(request, |p| {
+                self.references(&p.text_document_position, p.context.include_declaration)
+            }),
+            DocumentSymbolRequest::METHOD => {
+                reply::<DocumentSymbolRequest>(request, |p| Some(self.document_symbols(&p.text_document.uri)))
+            }
+            WorkspaceSymbolRequest::METHOD => {
+                reply::<WorkspaceSymbolRequest>(request, |p| Some(self.workspace_symbols(&p.query)))
+            }
+            CodeLensRequest::METHOD => {
+                reply::<CodeLensRequest>(request, |p| Some(self.lenses(&p.text_document.uri)))
+            }
+            InlayHintRequest::METHOD => {
+                reply::<InlayHintRequest>(request, |p| Some(self.hints(&p.text_document.uri, p.range)))
+            }
+            method => {
+                let message = format!("`{method}` is not supported");
+                Response::new_err(request.id, ErrorCode::MethodNotFound as i32, message)
+            }
+        }
+    }
+
+    fn cursor(&self, at: &TextDocumentPositionParams) -> (Sources, u32) {
+        let sources = self.session.workspace.sources(&Places::path(&at.text_document.uri));
+        let offset = places::offset(&sources.own().source, at.position);
+        (sources, offset)
+    }
+
+    fn labels(&self, origin: &Origin) -> Vec<(&Name, &Location, &'static str)> {
+        self.reports.get(origin).map(|(report, _)| status::labels(report)).unwrap_or_default()
+    }
+
+    fn label(&self, origin: &Origin, name: &Name) -> Option<&'static str> {
+        self.labels(origin).into_iter().find(|(item, ..)| *item == name).map(|(.., label)| label)
+    }
+
+    fn hover(&self, at: &TextDocumentPositionParams) -> Option<Value> {
+        let (sources, offset) = self.cursor(at);
+        let occurrence = navigation::occurrence(sources.own(), offset)?;
+        let mut text = format!(
+            "```framelog\n{}\n```",
+            navigation::description(&sources, &occurrence.target)?.trim_end()
+        );
+        if let Target::Declaration(name) = &occurrence.target
+            && let Some(label) = self.label(&sources.find(name)?.0.origin, name)
+        {
+            text = format!("{text}\n{label}");
+        }
+        let range = places::range(&sources.own().at(occurrence.span));
+        Some(json!({"contents": {"kind": "markdown", "value": text}, "range": range}))
+    }
+
+    fn definition(&mut self, at: &TextDocumentPositionParams) -> Option<Value> {
+        let (sources, offset) = self.cursor(at);
+        let own = sources.own();
+        let location = match own.imports.iter().find(|import| import.span.contains(offset)) {
+            Some(import) => self
+                .session
+                .workspace
+                .imported(own.origin.path(), &import.path)
+                .own()
+                .at(Span { start: 0, end: 0 }),
+            None => navigation::definition(&sources, &navigation::occurrence(own, offset)?.target)?,
+        };
+        Some(json!(self.places.locate(&sources, &location)?))
+    }
+
+    fn references(&mut self, at: &TextDocumentPositionParams, include_definition: bool) -> Option<Value> {
+        let (sources, offset) = self.cursor(at);
+        let target = &navigation::occurrence(sources.own(), offset)?.target;
+        let defined = navigation::definition(&sources, target)?;
+        let files = match target {
+            Target::Variable { .. } => vec![sources.clone()],
+            Target::Declaration(_) => self.everything(),
+        };
+        let mut found = Vec::new();
+        for file in &files {
+            let references = navigation::references(file, target, &defined).into_iter();
+            let wanted = references.filter(|location| include_definition || *location != defined);
+            found.extend(wanted.filter_map(|location| self.places.locate(file, &location)));
+        }
+        Some(json!(found))
+    }
+
+    fn document_symbols(&self, uri: &Uri) -> Value {
+        let sources = self.session.workspace.sources(&Places::path(uri));
+        let document = sources.own();
+        let symbols = document.checked.items.iter().map(|item| {
+            json!({
+                "name": item.declaration.name(),
+                "detail": self.label(&document.origin, item.declaration.name()).unwrap_or_default(),
+                "kind": navigation::symbol_kind(&item.declaration),
+                "range": places::range(&document.at(item.span)),
+                "selectionRange": places::range(&document.at(item.source_map.span(Site::NAME))),
+            })
+        });
+        symbols.collect()
+    }
+
+    /// Those that hold the query's letters in order, in either case.
+    fn workspace_symbols(&mut self, query: &str) -> Value {
+        let query = query.to_lowercase();
+        let mut symbols = Vec::new();
+        for sources in self.everything() {
+            for item in &sources.own().checked.items {
+                let (name, kind) = (item.declaration.name(), navigation::symbol_kind(&item.declaration));
+                let mut letters = name.chars().flat_map(char::to_lowercase);
+                if query.chars().all(|wanted| letters.any(|letter| letter == wanted)) {
+                    let location =
+                        self.places.locate(&sources, &sources.own().at(item.source_map.span(Site::NAME)));
+                    symbols.extend(
+                        location.map(|location| json!({"name": name, "kind": kind, "location": location})),
+                    );
+                }
+            }
+        }
+        symbols.into()
+    }
+
+    fn lenses(&self, uri: &Uri) -> Value {
+        let labels = self.labels(&Origin::Disk(Places::path(uri))).into_iter();
+        labels.map(|(_, at, label)| json!({"range": places::range(at), "command": {"title": label, "command": ""}})).collect()
+    }
+
+    fn hints(&self, uri: &Uri, within: lsp_types::Range) -> Value {
+        let labels = self.labels(&Origin::Disk(Places::path(uri))).into_iter();
+        let placed = labels.map(|(_, at, label)| (places::range(at).end, label));
+        let shown = placed.filter(|(position, _)| (within.start..=within.end).contains(position));
+        shown.map(|(position, label)| json!({"position": position, "label": label, "paddingLeft": true, "paddingRight": true})).collect()
+    }
+
+    /// The files of the project's folders, open or not, and any others that are being verified.
+    fn everything(&self) -> Vec<Sources> {
+        let found = discover(&self.folders).0.into_iter().map(|path| canonical(&path));
+        let paths: BTreeSet<PathBuf> =
+            found.chain(self.reports.keys().map(|origin| origin.path().to_owned())).collect();
+        paths.iter().map(|path| self.session.workspace.sources(path)).collect()
+    }
+}
+
+fn reply<R: request::Request>(request: Request, answer: impl FnOnce(R::Params) -> Option<Value>) -> Response {
+    match serde_json::from_value(request.params) {
+        Ok(params) => Response::new_ok(request.id, answer(params)),
+        Err(error) => Response::new_err(request.id, ErrorCode::InvalidParams as i32, error.to_string()),
+    }
+}

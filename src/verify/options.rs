@@ -1,0 +1,123 @@
+//! The flags of the commands that prove.
+
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+use std::{env, fs, thread};
+
+use clap::Args;
+use framelog_engine::prover::Options;
+use framelog_engine::workspace::{Selection, Session, Settings, Workspace};
+
+use crate::exit::{Failure, Result};
+use crate::explain::did_you_mean;
+use crate::input::DialectArgs;
+
+const CACHE_FOLDER: &str = ".framelog-cache";
+const LONGEST_TIMEOUT: Duration = Duration::from_secs(1_000_000);
+
+#[derive(Args)]
+#[command(next_help_heading = "Prover")]
+pub(crate) struct ProverArgs {
+    /// How many proofs to run at once [default: one for each core]
+    #[arg(short, long, value_name = "N")]
+    jobs: Option<NonZeroUsize>,
+    /// The time that one obligation may take
+    #[arg(long, value_name = "SECONDS", default_value = "30", value_parser = seconds)]
+    timeout: Duration,
+    /// Neither read nor write the cache
+    #[arg(long)]
+    no_cache: bool,
+    /// Where to keep the cache [default: .framelog-cache]
+    #[arg(long, value_name = "DIR", env = "FRAMELOG_CACHE_DIR")]
+    cache_dir: Option<PathBuf>,
+    /// Send every obligation to Z3, as a cross-check
+    #[arg(long)]
+    no_datalog: bool,
+    /// Have Z3 prove again whatever Datalog closes
+    #[arg(long, hide = true, conflicts_with = "no_datalog")]
+    recheck_datalog: bool,
+    /// Write each query to Z3 into this folder; implies --no-cache
+    #[arg(long, value_name = "DIR")]
+    dump_smt: Option<PathBuf>,
+}
+
+fn seconds(text: &str) -> std::result::Result<Duration, String> {
+    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    duration.filter(|duration| !duration.is_zero() && *duration <= LONGEST_TIMEOUT).ok_or_else(|| {
+        format!("expected a number of seconds above 0 and up to {}", LONGEST_TIMEOUT.as_secs())
+    })
+}
+
+impl ProverArgs {
+    /// For a batch over everything. Unless a flag says otherwise, the cache is in `project`, if there is one.
+    pub(crate) fn settings(&self, project: Option<&Path>) -> Result<Settings> {
+        if let Some(folder) = &self.dump_smt {
+            fs::create_dir_all(folder).map_err(|error| {
+                Failure::Input(format!("cannot create `{}`: {}", folder.display(), error.kind()))
+            })?;
+        }
+        let solver_program = env::current_exe()
+            .map_err(|error| Failure::Internal(format!("cannot find this program: {error}")))?;
+        let cache = self.cache_dir.clone().or_else(|| project.map(|project| project.join(CACHE_FOLDER)));
+        Ok(Settings {
+            prover: Options {
+                solver_program,
+                timeout: self.timeout,
+                datalog: !self.no_datalog,
+                recheck_datalog: self.recheck_datalog,
+                dump_smt: self.dump_smt.clone(),
+            },
+            jobs: self.jobs.or(thread::available_parallelism().ok()).unwrap_or(NonZeroUsize::MIN),
+            cache: cache.filter(|_| !self.no_cache && self.dump_smt.is_none()),
+            selection: Selection::default(),
+            interactive: false,
+        })
+    }
+}
+
+/// What to verify.
+#[derive(Args)]
+pub(super) struct TargetArgs {
+    /// Files, and folders to search for .fl and .fsl files
+    #[arg(value_name = "PATH", default_value = ".")]
+    pub(super) paths: Vec<PathBuf>,
+    /// Verify only the procedures and lemmas of this name; may be repeated
+    #[arg(long, value_name = "NAME")]
+    only: Vec<String>,
+    #[command(flatten)]
+    dialect: DialectArgs,
+}
+
+impl TargetArgs {
+    pub(super) fn session(&self, mut settings: Settings) -> Session {
+        settings.selection.only.clone_from(&self.only);
+        Session::new(Workspace::new(&self.paths, self.dialect.get()), settings)
+    }
+
+    /// Why the run has nothing to say on something that it was asked about, if that is so.
+    pub(super) fn missing(&self, session: &Session) -> Option<String> {
+        if let Some(name) = self.only.iter().find(|name| !session.item_names().any(|item| item == *name)) {
+            let hint = did_you_mean(name, session.item_names());
+            return Some(format!("there is no lemma, or procedure with a body, named `{name}`{hint}"));
+        }
+        session.item_names().next().is_none().then(|| {
+            let paths: Vec<String> = self.paths.iter().map(|path| format!("`{}`", path.display())).collect();
+            format!(
+                "nothing to verify: found no lemma, and no procedure with a body, in {}",
+                paths.join(", ")
+            )
+        })
+    }
+}
+
+/// How much to say.
+#[derive(Args, Clone, Copy)]
+pub(super) struct DetailArgs {
+    /// Leave out the line for each item that verifies
+    #[arg(short, long)]
+    pub(super) quiet: bool,
+    /// Show the lemmas that the prover found by itself, as source that can be pasted
+    #[arg(long)]
+    pub(super) explain: bool,
+}

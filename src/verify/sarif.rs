@@ -1,0 +1,104 @@
+//! The report for code-scanning services, in SARIF 2.1.0.
+
+use std::path::Path;
+
+use framelog_engine::workspace::{Assumption, AssumptionKind, Location, Message};
+use itertools::Itertools;
+use serde_json::{Value, json};
+
+use super::results::Results;
+use crate::exit::Exit;
+use crate::explain;
+
+const SCHEMA: &str =
+    "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";
+
+pub(super) fn log(results: &Results) -> Value {
+    let failures = results.failing().flat_map(|(item, verdict)| {
+        verdict.failures.iter().map(move |failure| {
+            let mut result = of_message(&failure.message);
+            result["locations"][0]["logicalLocations"] = json!([{"name": item.name, "kind": "function"}]);
+            result["properties"] = json!({"status": verdict.status().name()});
+            result
+        })
+    });
+    let findings: Vec<Value> = results
+        .messages()
+        .map(of_message)
+        .chain(failures)
+        .chain(results.assumptions().map(of_assumption))
+        .collect();
+    let rules = findings.iter().filter_map(|finding| finding["ruleId"].as_str()).sorted().dedup().map(rule);
+    let (exit, tally) = (results.exit(), results.tally());
+    json!({
+        "$schema": SCHEMA,
+        "version": "2.1.0",
+        "runs": [{
+            "tool": {"driver": {"name": "framelog", "version": env!("CARGO_PKG_VERSION"), "rules": rules.collect_vec()}},
+            "invocations": [{
+                "executionSuccessful": matches!(exit, Exit::Success | Exit::Negative),
+                "exitCode": exit as u8,
+            }],
+            "columnKind": "unicodeCodePoints",
+            "results": findings,
+            "properties": {"verified": tally.verified, "refuted": tally.refuted, "unknown": tally.unknown},
+        }],
+    })
+}
+
+fn rule(code: &str) -> Value {
+    let explanation = explain::explanation(code).unwrap_or_default();
+    json!({
+        "id": code,
+        "shortDescription": text(&explain::first_sentence(&explanation)),
+        "help": text(&explanation),
+    })
+}
+
+fn of_message(message: &Message) -> Value {
+    let related = message.related.iter().enumerate().map(
+        |(id, (place, label))| json!({"id": id, "physicalLocation": location(place), "message": text(label)}),
+    );
+    json!({
+        "ruleId": message.code,
+        "level": if message.is_error() { "error" } else { "warning" },
+        "message": text(&message.with_details()),
+        "locations": [{"physicalLocation": location(&message.location)}],
+        "relatedLocations": related.collect_vec(),
+    })
+}
+
+fn of_assumption(assumption: &Assumption) -> Value {
+    let name = &assumption.procedure;
+    let (code, message) = match assumption.kind {
+        AssumptionKind::Trusted => ("trusted", format!("`{name}` has no body, so its contract is trusted")),
+        AssumptionKind::Assume => ("assume", format!("`{name}` assumes this without proof")),
+    };
+    json!({
+        "ruleId": code,
+        "level": "note",
+        "message": text(&message),
+        "locations": [{"physicalLocation": location(&assumption.location)}],
+    })
+}
+
+/// SARIF reads braces as placeholders unless they are doubled (section 3.11.5).
+fn text(text: &str) -> Value {
+    json!({"text": text.replace('{', "{{").replace('}', "}}")})
+}
+
+fn location(location: &Location) -> Value {
+    let (start, end) = (location.start(), location.end());
+    json!({
+        "artifactLocation": {"uri": uri(location.source.name())},
+        "region": {"startLine": start.line, "startColumn": start.column, "endLine": end.line, "endColumn": end.column},
+    })
+}
+
+/// A relative path stays relative, which is what lets a service find the file in its own checkout.
+fn uri(name: &str) -> String {
+    let encode =
+        |segment: &str| url::form_urlencoded::byte_serialize(segment.as_bytes()).join("").replace('+', "%20");
+    let path = name.split(std::path::is_separator).map(encode).join("/");
+    if Path::new(name).is_absolute() { format!("file://{path}") } else { path }
+}

@@ -1,0 +1,17 @@
+//! `verify`, `watch` and `lsp`, driven through the real binary as a user, an editor or CI would.
+
+#[path = "../support/mod.rs"]
+mod support;
+
+mod cache;
+mod edits;
+mod fixtures;
+mod incremental;
+mod lsp;
+mod paths;
+mod processes;
+mod reports;
+mod sarif;
+mod selection;
+mod usage;
+mod watch;
