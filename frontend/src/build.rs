@@ -185,3 +185,12 @@ pub fn free_variables<'a>(exprs: impl IntoIterator<Item = &'a Expr>) -> Vec<Var>
     exprs.into_iter().for_each(|expr| collect(expr, &mut Vec::new(), &mut free));
     free.into_iter().collect()
 }
+
+/// The operands of a conjunction, and of those directly within it.
+pub fn conjuncts(formula: &Expr) -> Vec<&Expr> {
+    match &*formula.kind {
+        ExprKind::Bool(true) => Vec::new(),
+        ExprKind::Op(Op::And, operands) => operands.iter().flat_map(conjuncts).collect(),
+        _ => vec![formula],
+    }
+}

@@ -8,6 +8,7 @@ mod check;
 pub mod core;
 pub mod dependence;
 mod diagnostic;
+pub mod entailment;
 mod fsl;
 pub mod limits;
 pub mod print;

@@ -8,6 +8,7 @@ use footprint::Footprints;
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashMap;
 
+use crate::build;
 use crate::core::{Definition, Expr, ExprKind, Name, Op, Theory, Var};
 
 /// For each parameter, whether a definition's support depends on it. `None` if the support is always empty.
@@ -100,7 +101,7 @@ impl Group {
 }
 
 /// Each application of a definition in an expression.
-pub(crate) fn applications(expr: &Expr) -> impl Iterator<Item = (&Name, &Expr)> {
+pub fn applications(expr: &Expr) -> impl Iterator<Item = (&Name, &Expr)> {
     expr.descendants().filter_map(|expr| match &*expr.kind {
         ExprKind::Apply(name, _) => Some((name, expr)),
         _ => None,
@@ -154,12 +155,9 @@ pub(crate) fn solve<'a>(
 /// none of `vars` but those before it in the result.
 pub fn fixed_by_guard<'a>(vars: &'a [Var], guard: &'a Expr) -> Vec<(&'a Var, &'a Expr)> {
     let mut equations = Vec::new();
-    let mut conjuncts = vec![guard];
-    while let Some(conjunct) = conjuncts.pop() {
-        match &*conjunct.kind {
-            ExprKind::Op(Op::And, operands) => conjuncts.extend(operands.iter().rev()),
-            ExprKind::Op(Op::Eq, sides) => equations.extend([(&sides[0], &sides[1]), (&sides[1], &sides[0])]),
-            _ => {}
+    for conjunct in build::conjuncts(guard) {
+        if let ExprKind::Op(Op::Eq, sides) = &*conjunct.kind {
+            equations.extend([(&sides[0], &sides[1]), (&sides[1], &sides[0])]);
         }
     }
     let mut open: FxHashMap<_, &Var> = vars.iter().map(|var| (var.id, var)).collect();

@@ -124,6 +124,10 @@ codes! {
     /// `if` on a condition that reads no field, `sl` predicates, and `exists y: T :: x.f |-> y ** …`. Each
     /// case of an `sl pred` must fix its heaplet; write `emp` for the empty one.
     OutsideSeparationLogic = Error "outside-separation-logic",
+    /// `entail` takes symbolic heaps: `exists`, `or`, `sep`, `pto`, `emp`, predicates and plain facts about locations
+    /// and integers, asserted or, under one `not`, denied. It decides predicates whose cases exclude each other
+    /// and whose variables are fixed by a `pto` or an equation. For anything else the answer may be `unknown`.
+    Unsupported = Error "unsupported",
     /// Two operands of `**` always read the same location, so the formula is false. Ownership is per location,
     /// and arguments count: `acc(x) ** list(x.next)` reads `x` twice. Write
     /// `let n = x.next; acc(x) ** list(n)`, and join facts about one location with `&&`.

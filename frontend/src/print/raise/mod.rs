@@ -7,8 +7,9 @@ mod statements;
 pub(super) use names::Spellings;
 use names::Variables;
 
+use crate::build;
 use crate::check::Item;
-use crate::core::{self, Declaration, DefinitionKind, Expr, ExprKind, Name, Op, Site, Statement, Var};
+use crate::core::{self, Declaration, DefinitionKind, Expr, Name, Site, Statement, Var};
 use crate::syntax::tree::{self, Binding, Contract, DeclarationKind, Ident, Procedure};
 use crate::text::Span;
 
@@ -95,13 +96,7 @@ impl<'a> Raiser<'a> {
 
     /// A clause for each conjunct.
     fn clauses(&mut self, formula: &Expr) -> Vec<tree::Expr> {
-        match &*formula.kind {
-            ExprKind::Bool(true) => Vec::new(),
-            ExprKind::Op(Op::And, conjuncts) => {
-                conjuncts.iter().flat_map(|conjunct| self.clauses(conjunct)).collect()
-            }
-            _ => vec![self.expr(formula)],
-        }
+        build::conjuncts(formula).into_iter().map(|conjunct| self.expr(conjunct)).collect()
     }
 
     fn contract(&mut self, requires: &Expr, ensures: &Expr) -> Contract {
