@@ -10,7 +10,7 @@ use crate::exit::{Exit, Result};
 use crate::{explain, lsp, output, verify};
 
 static VERSION: LazyLock<String> =
-    LazyLock::new(|| format!("{} ({})", env!("CARGO_PKG_VERSION"), prover::solver_version()));
+    LazyLock::new(|| format!("{} (Z3 {})", env!("CARGO_PKG_VERSION"), prover::solver_version().trim_start_matches("Z3 ")));
 
 /// Verifies pointer programs against contracts in Frame Logic
 #[derive(Parser)]

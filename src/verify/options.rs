@@ -35,7 +35,7 @@ pub(crate) struct ProverArgs {
     #[arg(long)]
     no_datalog: bool,
     /// Have Z3 prove again whatever Datalog closes
-    #[arg(long, hide = true, conflicts_with = "no_datalog")]
+    #[arg(long, conflicts_with = "no_datalog")]
     recheck_datalog: bool,
     /// Write each query to Z3 into this folder; implies --no-cache
     #[arg(long, value_name = "DIR")]

@@ -170,7 +170,7 @@ pub(super) fn vacuous(item: &Name, location: Location) -> Message {
 }
 
 pub(super) fn fault(sources: &Sources, item: &Name, fault: &str) -> Message {
-    let text = format!("internal error while verifying `{item}`: {fault}");
+    let text = format!("the prover went wrong: {fault}");
     let mut message = Message::new(Severity::Error, INTERNAL, sources.locate(item, Site::NAME), text);
     message.notes.push("this is a bug in framelog, not in the program".to_owned());
     message
