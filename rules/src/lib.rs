@@ -4,6 +4,7 @@ pub mod check;
 pub mod concrete;
 pub mod datalog;
 pub mod ford;
+pub mod heap_file;
 pub mod reference;
 pub mod refute;
 pub mod smt;

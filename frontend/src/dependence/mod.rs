@@ -9,7 +9,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashMap;
 
 use crate::build;
-use crate::core::{Definition, Expr, ExprKind, Name, Op, Theory, Var};
+use crate::core::{Definition, DefinitionKind, Expr, ExprKind, Name, Op, Theory, Var};
 
 /// For each parameter, whether a definition's support depends on it. `None` if the support is always empty.
 pub(crate) type Reads = Option<Vec<bool>>;
@@ -22,6 +22,7 @@ pub struct Dependence(BTreeMap<Name, Summary>);
 struct Summary {
     reads_heap: bool,
     params: Vec<bool>,
+    calls: Vec<bool>,
 }
 
 impl Dependence {
@@ -35,7 +36,14 @@ impl Dependence {
             for (member, reads) in members.iter().zip(reads) {
                 let reads_heap = reads.is_some();
                 let params = reads.unwrap_or_else(|| vec![false; member.params.len()]);
-                known.0.insert(member.name.clone(), Summary { reads_heap, params });
+                known.0.insert(member.name.clone(), Summary { reads_heap, calls: params.clone(), params });
+            }
+            if group.recursive && members[0].kind == DefinitionKind::Function {
+                let least = members.iter().map(|member| Some(known.support_params(&member.name).to_vec()));
+                let calls = solve(&members, least.collect(), &|name| known.reads(name), &members[0].group);
+                for (member, calls) in members.iter().zip(calls.into_iter().flatten()) {
+                    known.0.entry(member.name.clone()).and_modify(|summary| summary.calls = calls);
+                }
             }
         }
         known
@@ -45,6 +53,11 @@ impl Dependence {
     /// the others, even where a guard mentions them.
     pub fn support_params(&self, definition: &str) -> &[bool] {
         &self.0[definition].params
+    }
+
+    /// The same for a function's support and recursive calls together, and so for whether its recursion ends.
+    pub fn call_params(&self, definition: &str) -> &[bool] {
+        &self.0[definition].calls
     }
 
     /// Whether the support is ever not empty.

@@ -60,22 +60,9 @@ impl Diagnostic {
 
     /// Offers the candidate that `name` is most likely a slip for, if any is close.
     pub(crate) fn suggesting<'a>(self, name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Self {
-        const LONGEST: usize = 64;
-        let length = name.chars().count();
-        let reach = (length / 3).max(usize::from(length > 1));
-        let folded = name.to_lowercase();
-        let closest = candidates
-            .into_iter()
-            .filter(|other| {
-                length <= LONGEST && *other != name && other.chars().count().abs_diff(length) <= reach
-            })
-            .map(|other| (strsim::osa_distance(&folded, &other.to_lowercase()), other))
-            .min();
-        match closest {
-            Some((distance, other)) if distance <= reach => {
-                self.with_help(format!("did you mean `{other}`?"))
-            }
-            _ => self,
+        match crate::text::closest(name, candidates) {
+            Some(other) => self.with_help(format!("did you mean `{other}`?")),
+            None => self,
         }
     }
 

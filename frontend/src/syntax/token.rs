@@ -1,7 +1,6 @@
 //! The words and signs of `.fl`.
 
 use logos::{Lexer, Logos};
-use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
 use crate::core::Name;
@@ -74,9 +73,8 @@ pub(crate) fn is_name_character(character: char) -> bool {
     character == '_' || character.is_alphanumeric() || is_combining_mark(character)
 }
 
-/// Letters that look the same are the same, however they were composed.
 pub(crate) fn normal_name(word: &str) -> Name {
-    if word.is_ascii() { word.into() } else { word.nfc().collect::<String>().into() }
+    Name::from(&*crate::text::composed(word))
 }
 
 /// Whether the text can name a declaration or a variable.

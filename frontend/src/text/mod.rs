@@ -2,12 +2,14 @@
 
 mod decode;
 mod lines;
+mod spelling;
 
 use std::ops::Range;
 
 pub use decode::{DecodeError, Encoding, decode, decode_unlimited, normalize};
 pub use lines::{LineIndex, Position};
 use serde::{Deserialize, Serialize};
+pub use spelling::{closest, composed};
 
 /// A range of bytes in decoded text.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]

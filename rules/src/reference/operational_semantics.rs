@@ -1,0 +1,185 @@
+//! The paper's figure "Operational Semantics of Frame Logic Programming Language". Its ⊥ is a fault.
+
+use framelog_frontend::core::{Expr, ExprKind, Op, Site, Statement, StatementKind, Var};
+use num_traits::Zero;
+
+use super::evaluator::deeper;
+use super::execution::{Going, Machine};
+use super::{Env, EvalError, Evaluator, Event, Heap, Loc, Locs, Stop, Value};
+use crate::check::{Check, CheckKind};
+
+/// How a statement ends.
+pub(super) enum Flow {
+    Next,
+    Return(Site),
+}
+
+impl Machine<'_> {
+    /// S ; T
+    pub(super) fn block(&mut self, statements: &[Statement]) -> Going<Flow> {
+        for statement in statements {
+            if let flow @ Flow::Return(_) = deeper(|| self.statement(statement))? {
+                return Ok(flow);
+            }
+        }
+        Ok(Flow::Next)
+    }
+
+    fn statement(&mut self, statement: &Statement) -> Going<Flow> {
+        let site = statement.site;
+        self.tick(site)?;
+        match &statement.kind {
+            // x := y, x := c, v := be, and x := y.f if y ∈ H
+            StatementKind::Assign(var, value) => {
+                let value = self.compute(value)?;
+                self.assign(site, var, value);
+            }
+            StatementKind::Havoc(var) => {
+                let value = self.oracle.havoc(var, site);
+                if value.sort() != var.sort || !self.knows(&value) {
+                    return Err(self.stop(site, Stop::Rejected));
+                }
+                self.assign(site, var, value);
+            }
+            // x.f := y, if x ∈ H
+            StatementKind::Store { location, field, value } => {
+                let (location, value) = (self.compute(location)?.as_loc(), self.compute(value)?);
+                self.require_cell(site, CheckKind::Access, location)?;
+                self.record(site, || Event::Stored(location, field.clone(), value.clone()));
+                self.state.heap.write(location, field, value);
+            }
+            // alloc(x) moves a location from U to H
+            StatementKind::Alloc(var) => {
+                let location = self.state.heap.allocate();
+                self.state.owned.insert(location);
+                self.state.vars.set(var.id, Value::Loc(location));
+                self.record(site, || Event::Allocated(var.name.clone(), location));
+            }
+            // free(x) takes x out of H, if x ∈ H
+            StatementKind::Free(location) => {
+                let location = self.compute(location)?.as_loc();
+                self.require_cell(site, CheckKind::Free, location)?;
+                self.state.owned.remove(&location);
+                self.record(site, || Event::Freed(location));
+            }
+            StatementKind::If { condition, then, otherwise } => {
+                let taken = self.test(condition)?;
+                return self.block(if taken { then } else { otherwise });
+            }
+            StatementKind::While { condition, invariant, body } => {
+                return self.framed_loop(site, condition, invariant, body);
+            }
+            StatementKind::Call { callee, args, results } => {
+                let args = args.iter().map(|arg| self.compute(arg)).collect::<Going<Vec<Value>>>()?;
+                let values = self.framed_call(site, callee, args)?;
+                results.iter().zip(values).for_each(|(var, value)| self.assign(site, var, value));
+            }
+            StatementKind::Return => return Ok(Flow::Return(site)),
+            StatementKind::Assert(claim) => {
+                self.require(site, CheckKind::Assertion, claim, &self.state.vars, &self.old)?;
+            }
+            StatementKind::Assume(claim) => {
+                if let Some(why) = self.ask(site, &self.old, |logic| logic.why(claim, &self.state.vars))? {
+                    return Err(self.stop(site, Stop::Assumption(Box::new(why))));
+                }
+            }
+            StatementKind::Unfold { .. } | StatementKind::Use { .. } => {}
+        }
+        Ok(Flow::Next)
+    }
+
+    fn assign(&mut self, site: Site, var: &Var, value: Value) {
+        self.record(site, || Event::Assigned(var.name.clone(), value.clone()));
+        self.state.vars.set(var.id, value);
+    }
+
+    pub(super) fn test(&mut self, condition: &Expr) -> Going<bool> {
+        let truth = self.compute(condition)?.as_bool();
+        self.record(condition.site, || Event::Tested(truth));
+        Ok(truth)
+    }
+
+    /// Whether each location in the value is nil or in the heap.
+    pub(super) fn knows(&self, value: &Value) -> bool {
+        value.locations().all(|location| location == Loc::NIL || self.state.heap.contains(location))
+    }
+
+    /// The value of an expression in code, which must own what it reads and not divide by zero.
+    fn compute(&mut self, expr: &Expr) -> Going<Value> {
+        let mut vars = std::mem::take(&mut self.state.vars);
+        let value = self.check_code(expr, &mut vars).and_then(|()| self.value(expr, &vars));
+        self.state.vars = vars;
+        value
+    }
+
+    fn value(&self, expr: &Expr, vars: &Env) -> Going<Value> {
+        self.ask(expr.site, &self.old, |logic| logic.value(expr, vars))
+    }
+
+    fn check_code(&self, expr: &Expr, vars: &mut Env) -> Going<()> {
+        deeper(|| match &*expr.kind {
+            ExprKind::If(condition, then, otherwise) => {
+                self.check_code(condition, vars)?;
+                self.check_code(if self.value(condition, vars)?.as_bool() { then } else { otherwise }, vars)
+            }
+            ExprKind::Let(var, value, body) => {
+                self.check_code(value, vars)?;
+                let value = self.value(value, vars)?;
+                vars.with(std::slice::from_ref(var), [Some(value)], |vars| self.check_code(body, vars))
+            }
+            ExprKind::Old(_) => Ok(()),
+            kind => {
+                if !matches!(kind, ExprKind::Quantified { .. } | ExprKind::Sp(_)) {
+                    expr.children().try_for_each(|child| self.check_code(child, vars))?;
+                }
+                match kind {
+                    ExprKind::Read(_, location) | ExprKind::Acc(location) => {
+                        self.require_cell(expr.site, CheckKind::Access, self.value(location, vars)?.as_loc())
+                    }
+                    ExprKind::Apply(..) | ExprKind::Quantified { .. } | ExprKind::Sp(_) => {
+                        let support = self.ask(expr.site, &self.old, |logic| logic.support(expr, vars))?;
+                        self.require_within(expr.site, CheckKind::Access, &support, &self.state.owned)
+                    }
+                    ExprKind::Op(Op::Div | Op::Mod, sides)
+                        if self.value(&sides[1], vars)?.as_int().is_zero() =>
+                    {
+                        let check = Check { site: expr.site, kind: CheckKind::Division, conjunct: None };
+                        Err(self.fault(check, Locs::new(), None))
+                    }
+                    _ => Ok(()),
+                }
+            }
+        })
+    }
+
+    fn require_cell(&self, site: Site, kind: CheckKind, location: Loc) -> Going<()> {
+        match self.state.owned.contains(&location) {
+            true => Ok(()),
+            false => Err(self.fault(Check { site, kind, conjunct: None }, Locs::unit(location), None)),
+        }
+    }
+
+    pub(super) fn require_within(&self, site: Site, kind: CheckKind, cells: &Locs, all: &Locs) -> Going<()> {
+        let outside: Locs = cells.iter().copied().filter(|cell| !all.contains(cell)).collect();
+        if outside.is_empty() {
+            Ok(())
+        } else {
+            Err(self.fault(Check { site, kind, conjunct: None }, outside, None))
+        }
+    }
+
+    /// Puts a question to the current heap.
+    pub(super) fn ask<T>(
+        &self,
+        site: Site,
+        old: &Heap,
+        question: impl FnOnce(&mut Evaluator) -> Result<T, EvalError>,
+    ) -> Going<T> {
+        let mut evaluator =
+            Evaluator::over(self.execution.logic, &self.state.heap, self.symbols).with_old(old);
+        if let Some(steps) = self.execution.limits.evaluation {
+            evaluator = evaluator.with_steps(steps);
+        }
+        question(&mut evaluator).map_err(|error| self.stop(site, Stop::Undecided(error)))
+    }
+}

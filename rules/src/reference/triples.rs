@@ -1,0 +1,260 @@
+//! The paper's section "Triples and Validity": code starts owning exactly the support of what it may assume,
+//! and must end owning exactly the support of what it must show. Calls and loops frame the rest.
+
+use std::collections::VecDeque;
+
+use framelog_frontend::build::free_variables;
+use framelog_frontend::core::{Contract, Expr, ExprKind, Lemma, Name, Op, Procedure, Site, Statement, Var};
+
+use super::execution::{Going, Machine};
+use super::operational_semantics::Flow;
+use super::{Env, Event, Execution, Heap, Loc, Locs, Model, Oracle, Run, State, Stop, Supplied, Value};
+use crate::check::{Check, CheckKind};
+
+const CALL_DEPTH: usize = 100_000;
+
+impl<'a> Execution<'a> {
+    /// Runs a procedure from its entry, owning the support of its precondition.
+    pub fn run(self, procedure: &Procedure, model: &Model, args: &[Value], oracle: &mut dyn Oracle) -> Run {
+        let contract = &procedure.contract;
+        let mut machine = Machine::new(self, &contract.name, &contract.params, model, args, oracle);
+        let results = machine.enter(&contract.requires).and_then(|()| machine.body(procedure));
+        machine.finish(results)
+    }
+
+    /// Tries a lemma on one heap. It "returns" if premise and conclusion both hold.
+    pub fn try_lemma(self, lemma: &Lemma, model: &Model, args: &[Value]) -> Run {
+        let oracle = &mut ();
+        let machine = Machine::new(self, &lemma.name, &lemma.params, model, args, oracle);
+        let Machine { state: State { vars, .. }, old, .. } = &machine;
+        let outcome = machine.assume_at_entry(&lemma.requires);
+        let outcome =
+            outcome.and_then(|()| machine.require(Site::NAME, CheckKind::Lemma, &lemma.ensures, vars, old));
+        machine.finish(outcome.map(|()| Vec::new()))
+    }
+}
+
+impl<'a> Machine<'a> {
+    fn new(
+        execution: Execution<'a>,
+        name: &Name,
+        params: &[Var],
+        model: &'a Model,
+        args: &[Value],
+        oracle: &'a mut dyn Oracle,
+    ) -> Self {
+        let vars = Env::of(params, args.iter().cloned());
+        let state = State { vars, heap: model.heap.clone(), owned: Locs::new() };
+        let (within, old, symbols) = (name.clone(), model.heap.clone(), &model.symbols);
+        Self {
+            execution,
+            symbols,
+            oracle,
+            state,
+            within,
+            old,
+            calls: Vec::new(),
+            trace: VecDeque::new(),
+            steps: 0,
+        }
+    }
+
+    fn assume_at_entry(&self, requires: &Expr) -> Going<()> {
+        match self.ask(requires.site, &self.old, |logic| logic.why(requires, &self.state.vars))? {
+            Some(why) => Err(self.stop(requires.site, Stop::Precondition(Some(Box::new(why))))),
+            None => Ok(()),
+        }
+    }
+
+    /// M ⊨ α and H = Sp(α), where nil is never allocated.
+    fn enter(&mut self, requires: &Expr) -> Going<()> {
+        self.assume_at_entry(requires)?;
+        self.state.owned =
+            self.ask(requires.site, &self.old, |logic| logic.support(requires, &self.state.vars))?;
+        match self.state.owned.remove(&Loc::NIL) {
+            Some(_) => Err(self.stop(requires.site, Stop::Precondition(None))),
+            None => Ok(()),
+        }
+    }
+
+    /// M′ ⊨ β and H′ = Sp(β).
+    fn body(&mut self, procedure: &Procedure) -> Going<Vec<Value>> {
+        let Contract { name, results, ensures, may_leak, .. } = &*procedure.contract;
+        let body =
+            procedure.body.as_ref().ok_or_else(|| self.stop(Site::NAME, Stop::Trusted(name.clone())))?;
+        let locals = free_variables(Statement::all(&body.statements).flat_map(Statement::expressions));
+        for var in results.iter().chain(&locals) {
+            if !self.state.vars.declares(var.id) {
+                self.state.vars.declare(var.id, Some(Value::default_of(var.sort)));
+            }
+        }
+        let exit = match self.block(&body.statements)? {
+            Flow::Return(site) => site,
+            Flow::Next => body.end,
+        };
+        let support = self.show(exit, CheckKind::Postcondition, ensures, &self.state.vars, &self.old)?;
+        self.require_within(exit, CheckKind::Dangling, &support, &self.state.owned)?;
+        if !may_leak {
+            self.require_within(exit, CheckKind::Leak, &self.state.owned, &support)?;
+        }
+        self.state.owned = support;
+        Ok(results.iter().filter_map(|result| self.state.vars.get(result.id).cloned()).collect())
+    }
+
+    /// The frame rule: the callee gets Sp(α) and gives back Sp(β).
+    pub(super) fn framed_call(&mut self, site: Site, name: &Name, args: Vec<Value>) -> Going<Vec<Value>> {
+        let callee = &*self.execution.procedures[name];
+        let Contract { params, requires, .. } = &*callee.contract;
+        self.record(site, || Event::Called(name.clone(), args.clone()));
+        let vars = Env::of(params, args);
+        let given =
+            self.show(site, CheckKind::Precondition(name.clone()), requires, &vars, &self.state.heap)?;
+        self.require_within(site, CheckKind::CallOwnership(name.clone()), &given, &self.state.owned)?;
+        let supplied = self.oracle.after_call(site, callee, &self.state);
+        let frame = self.hand_over(given);
+        let results = match supplied {
+            Some(supplied) => self.supplied_call(site, &callee.contract, vars, supplied)?,
+            None if callee.body.is_none() => return Err(self.stop(site, Stop::Trusted(name.clone()))),
+            None if self.calls.len() >= CALL_DEPTH => return Err(self.stop(site, Stop::TooDeep)),
+            None => {
+                let caller_vars = std::mem::replace(&mut self.state.vars, vars);
+                let caller_old = std::mem::replace(&mut self.old, self.state.heap.clone());
+                self.calls.push((std::mem::replace(&mut self.within, name.clone()), site));
+                let results = self.body(callee)?;
+                (self.within, _) = self.calls.pop().expect("the caller is waiting");
+                (self.state.vars, self.old) = (caller_vars, caller_old);
+                results
+            }
+        };
+        self.take_back(frame);
+        Ok(results)
+    }
+
+    /// The loop's condition and body own exactly the invariant's support.
+    pub(super) fn framed_loop(
+        &mut self,
+        site: Site,
+        condition: &Expr,
+        invariant: &Expr,
+        body: &[Statement],
+    ) -> Going<Flow> {
+        let given = self.show(site, CheckKind::InvariantEntry, invariant, &self.state.vars, &self.old)?;
+        self.require_within(site, CheckKind::InvariantOwnership, &given, &self.state.owned)?;
+        let supplied = self.oracle.at_loop_head(site, &self.state);
+        let frame = self.hand_over(given);
+        if let Some(supplied) = supplied {
+            let assigned: Vec<Var> = Statement::all(body).flat_map(Statement::assigned).cloned().collect();
+            let (vars, old) = (self.state.vars.clone(), self.old.clone());
+            self.state.vars = self.admit(site, supplied, &assigned, vars, invariant, &old)?;
+        }
+        let mut flow = Flow::Next;
+        while self.test(condition)? {
+            flow = self.block(body)?;
+            if let Flow::Return(_) = flow {
+                break;
+            }
+            let support =
+                self.show(site, CheckKind::InvariantPreserved, invariant, &self.state.vars, &self.old)?;
+            self.require_within(site, CheckKind::InvariantOwnership, &support, &self.state.owned)?;
+            self.require_within(site, CheckKind::LoopLeak, &self.state.owned, &support)?;
+            self.tick(site)?;
+        }
+        self.take_back(frame);
+        Ok(flow)
+    }
+
+    /// Owns only `given` from now on, and gives the frame.
+    fn hand_over(&mut self, given: Locs) -> Locs {
+        let frame = self.state.owned.iter().copied().filter(|cell| !given.contains(cell)).collect();
+        self.state.owned = given;
+        frame
+    }
+
+    fn take_back(&mut self, frame: Locs) {
+        self.state.owned = std::mem::take(&mut self.state.owned).union(frame);
+    }
+
+    fn supplied_call(
+        &mut self,
+        site: Site,
+        callee: &Contract,
+        mut vars: Env,
+        supplied: Supplied,
+    ) -> Going<Vec<Value>> {
+        callee.results.iter().for_each(|result| vars.set(result.id, Value::default_of(result.sort)));
+        let before = self.state.heap.clone();
+        let vars = self.admit(site, supplied, &callee.results, vars, &callee.ensures, &before)?;
+        Ok(callee.results.iter().filter_map(|result| vars.get(result.id).cloned()).collect())
+    }
+
+    /// Moves to a state that code could reach which owns what is owned now, assigns only `assignable`, and ends
+    /// with `promise` true. Gives the variables there.
+    fn admit(
+        &mut self,
+        site: Site,
+        supplied: Supplied,
+        assignable: &[Var],
+        mut vars: Env,
+        promise: &Expr,
+        old: &Heap,
+    ) -> Going<Env> {
+        let before = std::mem::replace(&mut self.state.heap, supplied.heap);
+        let State { heap, owned, .. } = &self.state;
+        let mut framed = before.locations().filter(|cell| !owned.contains(cell));
+        let mut legal = heap.size() >= before.size()
+            && framed.all(|cell| before.fields(cell).eq(heap.fields(cell)))
+            && heap.locations().flat_map(|cell| heap.fields(cell)).all(|(_, value)| self.knows(value));
+        for (id, value) in supplied.vars {
+            legal &=
+                assignable.iter().any(|var| var.id == id && var.sort == value.sort()) && self.knows(&value);
+            vars.set(id, value);
+        }
+        let support = self.ask(site, old, |logic| {
+            (legal && logic.holds(promise, &vars)?).then(|| logic.support(promise, &vars)).transpose()
+        })?;
+        let is_reachable =
+            |support: &Locs| support.iter().all(|cell| owned.contains(cell) || cell.0 > before.size());
+        self.state.owned = support.filter(is_reachable).ok_or_else(|| self.stop(site, Stop::Rejected))?;
+        self.record(site, || Event::Supplied);
+        Ok(vars)
+    }
+
+    /// Requires a formula, and gives its support.
+    fn show(&self, site: Site, kind: CheckKind, formula: &Expr, vars: &Env, old: &Heap) -> Going<Locs> {
+        let support = self.ask(site, old, |logic| {
+            logic.holds(formula, vars)?.then(|| logic.support(formula, vars)).transpose()
+        })?;
+        match support {
+            Some(support) => Ok(support),
+            None => Err(self.require(site, kind, formula, vars, old).expect_err("the formula is false")),
+        }
+    }
+
+    /// Faults at the first conjunct that is false.
+    pub(super) fn require(
+        &self,
+        site: Site,
+        kind: CheckKind,
+        formula: &Expr,
+        vars: &Env,
+        old: &Heap,
+    ) -> Going<()> {
+        let failure = self.ask(site, old, |logic| {
+            let mut conjuncts = vec![formula];
+            while let Some(conjunct) = conjuncts.pop() {
+                match &*conjunct.kind {
+                    ExprKind::Op(Op::And, operands) => conjuncts.extend(operands.iter().rev()),
+                    _ if logic.holds(conjunct, vars)? => {}
+                    _ => return Ok(Some((conjunct.site, logic.why(conjunct, vars).ok().flatten()))),
+                }
+            }
+            Ok(None)
+        })?;
+        match failure {
+            Some((conjunct, why)) => {
+                Err(self.fault(Check { site, kind, conjunct: Some(conjunct) }, Locs::new(), why))
+            }
+            None => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,427 @@
+//! Finitely many candidates for quantified variables.
+//!
+//! What must hold of the variables is taken apart into goals, and the goals that fix a variable are solved.
+//! Dropping a goal only adds candidates, and each candidate is checked against the formula afterwards. So all
+//! that matters here is never to lose a solution.
+
+use std::collections::VecDeque;
+use std::rc::Rc;
+
+use framelog_frontend::core::{Definition, DefinitionKind, Expr, ExprKind, Op, Quantifier, Sort, Var, VarId};
+use indexmap::IndexSet;
+use itertools::Itertools;
+use num_bigint::BigInt;
+use num_traits::{ToPrimitive, Zero};
+use rustc_hash::FxBuildHasher;
+
+use super::evaluator::{Halt, Partial, Scope, Stage, Tuple, deeper};
+use super::fixpoint::Tuples;
+use super::{Env, EvalError, Evaluator, Loc, Value};
+
+#[derive(Clone)]
+pub(super) struct Goal<'e> {
+    expr: &'e Expr,
+    equals: Target,
+    old: bool,
+}
+
+#[derive(Clone)]
+enum Target {
+    Value(Value),
+    /// The variable of a `let`.
+    Var(VarId),
+}
+
+impl<'e> Goal<'e> {
+    pub(super) fn formula(expr: &'e Expr, truth: bool, scope: Scope) -> Self {
+        Self { expr, equals: Target::Value(Value::Bool(truth)), old: scope.old }
+    }
+
+    fn is(&self, expr: &'e Expr, value: Value) -> Self {
+        Self { expr, equals: Target::Value(value), old: self.old }
+    }
+
+    fn holds(&self, expr: &'e Expr, truth: bool) -> Self {
+        self.is(expr, Value::Bool(truth))
+    }
+
+    fn truth(&self) -> Option<bool> {
+        let Target::Value(Value::Bool(truth)) = self.equals else { return None };
+        Some(truth)
+    }
+}
+
+/// One branch of the search.
+#[derive(Clone)]
+struct Branch<'e> {
+    goals: VecDeque<Goal<'e>>,
+    env: Env,
+    /// The variables whose values may be tried one by one.
+    quantified: Vec<Var>,
+}
+
+struct Search<'s, 'a> {
+    wanted: &'s [Var],
+    scope: Scope<'a>,
+    /// Whether to go on once the wanted variables are known, to rule more out.
+    thorough: bool,
+    found: IndexSet<Tuple, FxBuildHasher>,
+}
+
+enum Simplified<'e> {
+    To(Vec<Goal<'e>>),
+    Fails,
+    Stuck,
+}
+
+pub(super) fn is_finite(var: &Var) -> bool {
+    matches!(var.sort, Sort::Loc | Sort::Bool)
+}
+
+/// A few ways to fill in the gaps of a candidate.
+pub(super) fn samples(vars: &[Var], candidate: &Tuple) -> Vec<Tuple> {
+    let far = BigInt::from(1) << 100u32;
+    let choices = vars.iter().zip(candidate).map(|(var, value)| match (value, var.sort) {
+        (Some(value), _) => vec![value.clone()],
+        (None, Sort::Int) => [0.into(), far.clone(), -far.clone(), 1.into()].map(Value::Int).into(),
+        (None, sort) => vec![Value::default_of(sort)],
+    });
+    choices.multi_cartesian_product().take(64).map(|values| values.into_iter().map(Some).collect()).collect()
+}
+
+impl<'a> Evaluator<'a> {
+    /// Every assignment to `vars` that meets the goals agrees with one of these. Only a variable of an infinite
+    /// sort is ever left unknown.
+    pub(super) fn candidates(
+        &mut self,
+        vars: &[Var],
+        goals: Vec<Goal>,
+        env: &Env,
+        scope: Scope<'a>,
+    ) -> Partial<IndexSet<Tuple, FxBuildHasher>> {
+        let mut env = env.clone();
+        vars.iter().for_each(|var| env.declare(var.id, None));
+        let stage = if scope.stage == Stage::Values { Stage::Witnesses } else { scope.stage };
+        let mut search = Search {
+            wanted: vars,
+            scope: Scope { stage, ..scope },
+            thorough: false,
+            found: IndexSet::default(),
+        };
+        self.narrow(Branch { goals: goals.into(), env, quantified: vars.to_vec() }, &mut search)?;
+        Ok(search.found)
+    }
+
+    /// Likewise, the arguments of which a predicate's body may hold.
+    pub(super) fn solutions(
+        &mut self,
+        definition: &'a Definition,
+        args: &Tuple,
+        scope: Scope<'a>,
+    ) -> Partial<Tuples> {
+        let (wanted, goal) = (&definition.params, Goal::formula(&definition.body, true, scope));
+        let mut search = Search { wanted, scope, thorough: true, found: IndexSet::default() };
+        self.narrow(
+            Branch { goals: [goal].into(), env: Env::partial(wanted, args), quantified: Vec::new() },
+            &mut search,
+        )?;
+        Ok(Rc::new(search.found))
+    }
+
+    /// What a variable of a finite sort ranges over.
+    pub(super) fn domain(&self, var: &Var, scope: Scope) -> Vec<Value> {
+        match var.sort {
+            Sort::Bool => vec![Value::Bool(false), Value::Bool(true)],
+            _ => self
+                .heap(Scope { old: false, ..scope })
+                .locations()
+                .chain([Loc::NIL])
+                .map(Value::Loc)
+                .collect(),
+        }
+    }
+
+    fn narrow(&mut self, mut branch: Branch, search: &mut Search<'_, 'a>) -> Partial<()> {
+        self.spend(1)?;
+        let (wanted, thorough) = (search.wanted, search.thorough);
+        let is_done = |env: &Env| !thorough && wanted.iter().all(|var| env.get(var.id).is_some());
+        let mut stuck = 0;
+        while stuck < branch.goals.len() && !is_done(&branch.env) {
+            self.spend(1)?;
+            let goal = branch.goals.pop_front().expect("a goal is left");
+            match self.simplify(&goal, &mut branch, Scope { old: goal.old, ..search.scope })? {
+                Simplified::Fails => return Ok(()),
+                Simplified::Stuck => {
+                    branch.goals.push_back(goal);
+                    stuck += 1;
+                }
+                Simplified::To(parts) => {
+                    parts.into_iter().rev().for_each(|part| branch.goals.push_front(part));
+                    stuck = 0;
+                }
+            }
+        }
+        if !is_done(&branch.env) {
+            if let Some(cases) = self.cases(&mut branch, search.scope)? {
+                return cases.into_iter().try_for_each(|case| {
+                    let mut branch = branch.clone();
+                    case.into_iter().rev().for_each(|goal| branch.goals.push_front(goal));
+                    deeper(|| self.narrow(branch, search))
+                });
+            }
+            if let Some((var, values)) = self.enumeration(&mut branch, search)? {
+                return values.into_iter().try_for_each(|value| {
+                    let mut branch = branch.clone();
+                    branch.env.set(var, value);
+                    deeper(|| self.narrow(branch, search))
+                });
+            }
+        }
+        search.found.insert(wanted.iter().map(|var| branch.env.get(var.id).cloned()).collect());
+        Ok(())
+    }
+
+    /// Unlike `known`, also gives up on a quantifier that needs more to be known.
+    fn peek(&mut self, expr: &Expr, env: &mut Env, scope: Scope<'a>) -> Partial<Option<Value>> {
+        match self.known(expr, env, scope) {
+            Err(Halt::Failed(EvalError::Unbounded(_))) => Ok(None),
+            result => result,
+        }
+    }
+
+    fn simplify<'e>(
+        &mut self,
+        goal: &Goal<'e>,
+        branch: &mut Branch,
+        scope: Scope<'a>,
+    ) -> Partial<Simplified<'e>> {
+        use Simplified::{Fails, Stuck, To};
+        let env = &mut branch.env;
+        let target = match &goal.equals {
+            Target::Value(value) => value,
+            Target::Var(var) => {
+                if let Some(value) = env.get(*var) {
+                    return Ok(To(vec![goal.is(goal.expr, value.clone())]));
+                }
+                let value = self.peek(goal.expr, env, scope)?;
+                return Ok(value.map(|value| env.set(*var, value)).map_or(Stuck, |()| To(Vec::new())));
+            }
+        };
+        let each =
+            |operands: &'e [Expr], truth| To(operands.iter().map(|part| goal.holds(part, truth)).collect());
+        Ok(match (&*goal.expr.kind, goal.truth()) {
+            (ExprKind::Var(var), _) if env.get(var.id).is_none() => {
+                env.set(var.id, target.clone());
+                To(Vec::new())
+            }
+            (ExprKind::Op(Op::Not, operands), Some(truth)) => each(operands, !truth),
+            (ExprKind::Op(Op::And | Op::Star, operands), Some(true)) => each(operands, true),
+            (ExprKind::Op(Op::Or, operands), Some(false)) => each(operands, false),
+            (ExprKind::Old(operand), _) => To(vec![Goal { old: true, ..goal.is(operand, target.clone()) }]),
+            (ExprKind::Let(var, value, body), _) if !env.declares(var.id) => {
+                env.declare(var.id, None);
+                To(vec![
+                    Goal { expr: value, equals: Target::Var(var.id), old: goal.old },
+                    goal.is(body, target.clone()),
+                ])
+            }
+            (ExprKind::Quantified { quantifier, vars, guard, body }, Some(truth))
+                if (*quantifier == Quantifier::Exists) == truth
+                    && vars.iter().all(|var| !env.declares(var.id)) =>
+            {
+                vars.iter().for_each(|var| env.declare(var.id, None));
+                branch.quantified.extend(vars.iter().cloned());
+                To(vec![goal.holds(guard, true), goal.holds(body, truth)])
+            }
+            (ExprKind::If(condition, then, otherwise), truth) => {
+                let is_out = |arm: &Expr| truth.is_some_and(|truth| *arm.kind == ExprKind::Bool(!truth));
+                let taken = match self.peek(condition, env, scope)? {
+                    Some(taken) => taken.as_bool(),
+                    None if is_out(then) || is_out(otherwise) => is_out(otherwise),
+                    None => return Ok(Stuck),
+                };
+                To(vec![
+                    goal.holds(condition, taken),
+                    goal.is(if taken { then } else { otherwise }, target.clone()),
+                ])
+            }
+            (kind, _) => match (self.peek(goal.expr, env, scope)?, kind) {
+                (Some(value), _) if value == *target => To(Vec::new()),
+                (Some(_), _) => Fails,
+                (None, ExprKind::Op(op, operands)) if operands.len() <= 2 => {
+                    let known: Vec<_> =
+                        operands.iter().map(|part| self.peek(part, env, scope)).try_collect()?;
+                    invert(*op, &known, target)
+                        .map_or(Stuck, |(at, value)| To(vec![goal.is(&operands[at], value)]))
+                }
+                (None, _) => Stuck,
+            },
+        })
+    }
+
+    /// Takes out a goal that holds in one of finitely many cases, and gives each case's goals.
+    fn cases<'e>(
+        &mut self,
+        branch: &mut Branch<'e>,
+        scope: Scope<'a>,
+    ) -> Partial<Option<Vec<Vec<Goal<'e>>>>> {
+        for splitting in [false, true] {
+            for position in 0..branch.goals.len() {
+                let goal = &branch.goals[position];
+                let cases = match splitting {
+                    false => self.listed(goal, &mut branch.env, Scope { old: goal.old, ..scope })?,
+                    true => alternatives(goal),
+                };
+                if cases.is_some() {
+                    branch.goals.remove(position);
+                    return Ok(cases);
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    /// The elements of a collection, or the arguments of which a predicate holds.
+    fn listed<'e>(
+        &mut self,
+        goal: &Goal<'e>,
+        env: &mut Env,
+        scope: Scope<'a>,
+    ) -> Partial<Option<Vec<Vec<Goal<'e>>>>> {
+        Ok(match (&*goal.expr.kind, goal.truth()) {
+            (ExprKind::Op(Op::Member, sides), Some(true)) => match self.peek(&sides[1], env, scope)? {
+                Some(Value::LocSet(set)) if set.complemented => None,
+                all => {
+                    all.map(|all| all.elements().map(|element| vec![goal.is(&sides[0], element)]).collect())
+                }
+            },
+            (ExprKind::Apply(name, args), Some(true))
+                if self.definition(name).kind == DefinitionKind::Predicate =>
+            {
+                let known: Tuple = args.iter().map(|arg| self.peek(arg, env, scope)).try_collect()?;
+                let steering = self.logic.dependence.support_params(name);
+                if known.iter().zip(steering).any(|(arg, &steers)| steers && arg.is_none()) {
+                    return Ok(None);
+                }
+                let tells = |tuple: &Tuple| {
+                    !known.contains(&None)
+                        || tuple.iter().zip(&known).any(|(new, old)| new.is_some() && old.is_none())
+                };
+                let goals = |tuple: &Tuple| {
+                    args.iter()
+                        .zip(tuple)
+                        .filter_map(|(arg, value)| Some(goal.is(arg, value.clone()?)))
+                        .collect()
+                };
+                let tuples = self.arguments(self.definition(name), known.clone(), scope)?;
+                tuples
+                    .filter(|tuples| tuples.iter().all(tells))
+                    .map(|tuples| tuples.iter().map(goals).collect())
+            }
+            _ => None,
+        })
+    }
+
+    /// An unknown variable with few values: an integer between bounds, a location or a truth value.
+    fn enumeration(
+        &mut self,
+        branch: &mut Branch,
+        search: &Search<'_, 'a>,
+    ) -> Partial<Option<(VarId, Vec<Value>)>> {
+        let all = search.wanted.iter().chain(&branch.quantified);
+        let unknown = all.filter(|var| branch.env.get(var.id).is_none()).cloned().collect_vec();
+        for var in unknown.iter().filter(|var| var.sort == Sort::Int) {
+            if let Some(low) = self.bound(var.id, false, unknown.len(), branch, search.scope)?
+                && let Some(high) = self.bound(var.id, true, unknown.len(), branch, search.scope)?
+            {
+                let count = (high - &low + 1u32).max(BigInt::ZERO).to_u64().unwrap_or(u64::MAX);
+                self.spend(count)?;
+                return Ok(Some((var.id, (0..count).map(|offset| Value::Int(&low + offset)).collect())));
+            }
+        }
+        let matters = |var: &Var| {
+            (!search.thorough && search.wanted.contains(var))
+                || branch.goals.iter().any(|goal| framelog_frontend::build::mentions(goal.expr, var))
+        };
+        let finite =
+            unknown.iter().find(|var| is_finite(var) && branch.quantified.contains(var) && matters(var));
+        Ok(finite.map(|var| (var.id, self.domain(var, search.scope))))
+    }
+
+    /// The tightest bound that comparisons give a variable, through at most `links` of them.
+    fn bound(
+        &mut self,
+        var: VarId,
+        upper: bool,
+        links: usize,
+        branch: &mut Branch,
+        scope: Scope<'a>,
+    ) -> Partial<Option<BigInt>> {
+        let mut bounds = Vec::new();
+        for position in 0..branch.goals.len() * links.min(1) {
+            self.spend(1)?;
+            let goal = branch.goals[position].clone();
+            let (ExprKind::Op(op @ (Op::Lt | Op::Le), sides), Some(truth)) = (&*goal.expr.kind, goal.truth())
+            else {
+                continue;
+            };
+            let (own, other) = if truth == upper { (&sides[0], &sides[1]) } else { (&sides[1], &sides[0]) };
+            if matches!(&*own.kind, ExprKind::Var(own) if own.id == var) {
+                let limit = match (
+                    self.peek(other, &mut branch.env, Scope { old: goal.old, ..scope })?,
+                    &*other.kind,
+                ) {
+                    (Some(value), _) => Some(value.as_int().clone()),
+                    (None, ExprKind::Var(other)) => self.bound(other.id, upper, links - 1, branch, scope)?,
+                    (None, _) => None,
+                };
+                let strict = i32::from((*op == Op::Lt) == truth);
+                bounds.extend(limit.map(|limit| if upper { limit - strict } else { limit + strict }));
+            }
+        }
+        Ok(if upper { bounds.into_iter().min() } else { bounds.into_iter().max() })
+    }
+}
+
+/// The position and only possible value of an unknown operand, given the result.
+fn invert(op: Op, known: &[Option<Value>], result: &Value) -> Option<(usize, Value)> {
+    let (at, other) = match known {
+        [None] if op == Op::Neg => return Some((0, Value::Int(-result.as_int()))),
+        [None, Some(other)] => (0, other),
+        [Some(other), None] => (1, other),
+        _ => return None,
+    };
+    let value = match (op, other, result) {
+        (Op::Eq, _, Value::Bool(true)) => other.clone(),
+        (Op::Eq, Value::Bool(other), Value::Bool(false)) => Value::Bool(!other),
+        (Op::Add, Value::Int(other), Value::Int(sum)) => Value::Int(sum - other),
+        (Op::Sub, Value::Int(other), Value::Int(rest)) => {
+            Value::Int(if at == 0 { rest + other } else { other - rest })
+        }
+        (Op::Mul, Value::Int(other), Value::Int(product)) if !other.is_zero() => Value::Int(product / other),
+        _ => return None,
+    };
+    Some((at, value))
+}
+
+/// The cases of a disjunction.
+fn alternatives<'e>(goal: &Goal<'e>) -> Option<Vec<Vec<Goal<'e>>>> {
+    let Target::Value(target) = &goal.equals else { return None };
+    match (&*goal.expr.kind, goal.truth()) {
+        (ExprKind::Op(Op::Or, operands), Some(truth @ true))
+        | (ExprKind::Op(Op::And, operands), Some(truth @ false)) => {
+            Some(operands.iter().map(|operand| vec![goal.holds(operand, truth)]).collect())
+        }
+        (ExprKind::Op(Op::Eq, sides), Some(same)) if sides[0].sort == Sort::Bool => Some(
+            [true, false]
+                .map(|left| vec![goal.holds(&sides[0], left), goal.holds(&sides[1], left == same)])
+                .into(),
+        ),
+        (ExprKind::If(condition, then, otherwise), _) => Some(
+            [(true, then), (false, otherwise)]
+                .map(|(taken, arm)| vec![goal.holds(condition, taken), goal.is(arm, target.clone())])
+                .into(),
+        ),
+        _ => None,
+    }
+}
