@@ -1,1 +1,38 @@
-//! Finds and confirms counterexamples.
+//! The search for counterexamples, with a prover's solver behind it.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use framelog_frontend::core::Program;
+use framelog_rules::check::Check;
+use framelog_rules::refute::{self, Effort};
+pub use framelog_rules::refute::{Counterexample, Findings, Searched};
+use framelog_rules::task::{Item, Task};
+
+use crate::prover::{Error, Prover, Unproved};
+
+impl Prover {
+    /// Seeks counterexamples to what a proof of `task` left unproved. `program` holds all that the item uses, with
+    /// the bodies of what it calls.
+    pub fn refute(&mut self, task: &Task, program: &Program, unproved: &[Unproved], cancelled: &AtomicBool) -> Result<Findings, Error> {
+        let checks: Vec<Check> = unproved.iter().map(|unproved| unproved.check.clone()).collect();
+        self.search(&task.item, program, &checks, Effort::THOROUGH, cancelled)
+    }
+
+    /// The same, for any checks and with any effort.
+    pub fn search(&mut self, item: &Item, program: &Program, checks: &[Check], effort: Effort, cancelled: &AtomicBool) -> Result<Findings, Error> {
+        let (subject, mut failure) = (format!("{}_counterexample", item.name()), None);
+        let mut ask = |query: &_| match self.solver.ask(&subject, query, self.options.timeout, cancelled) {
+            Ok(answer) => answer.ok(),
+            Err(error) => {
+                failure = Some(error);
+                None
+            }
+        };
+        let findings = refute::search(item, program, checks, effort, &mut ask, cancelled);
+        match failure {
+            Some(error) => Err(error),
+            None if cancelled.load(Ordering::Relaxed) => Err(Error::Cancelled),
+            None => Ok(findings),
+        }
+    }
+}

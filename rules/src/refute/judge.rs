@@ -1,0 +1,111 @@
+//! Keeps a search's accounts: what is still to be refuted, what has been, and how much effort is left.
+
+use std::hash::BuildHasher;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use framelog_frontend::core::Site;
+use rustc_hash::{FxBuildHasher, FxHashSet};
+
+use super::Counterexample;
+use super::demand::Demand;
+use super::replay::Stage;
+use super::solve::{Model, Problem, Solver, Verdict};
+use super::witness::Witness;
+use crate::check::{Check, CheckKind};
+use crate::smt::Query;
+
+/// What things cost, in steps of a run. The figures make equal effort take about equal time.
+const QUERY: u64 = 4_000;
+const QUERY_NODE: u64 = 100;
+const HARD_QUERY: u64 = 1_000_000;
+const REPLAY: u64 = 50_000;
+
+pub(super) struct Judge<'p> {
+    pub(super) stage: &'p Stage<'p>,
+    /// `None` in the place of each that has been refuted.
+    pub(super) unproved: Vec<Option<&'p Check>>,
+    pub(super) found: Vec<Counterexample>,
+    pub(super) spent: u64,
+    /// The search ends when this much is spent.
+    pub(super) limit: u64,
+    /// Whether a failure that may be real has been let go since this was last reset.
+    pub(super) unsure: bool,
+    pub(super) interrupted: bool,
+    solver: &'p mut Solver<'p>,
+    cancelled: &'p AtomicBool,
+    settled: FxHashSet<Demand>,
+    /// The hashes of queries that have no model. Each size meets those of the smaller ones again.
+    impossible: FxHashSet<u64>,
+}
+
+impl<'p> Judge<'p> {
+    pub(super) fn new(stage: &'p Stage<'p>, unproved: &'p [Check], solver: &'p mut Solver<'p>, cancelled: &'p AtomicBool) -> Self {
+        let (found, settled, impossible) = Default::default();
+        let unproved = unproved.iter().map(Some).collect();
+        Self { stage, unproved, found, spent: 0, limit: 0, unsure: false, interrupted: false, solver, cancelled, settled, impossible }
+    }
+
+    pub(super) fn is_done(&mut self) -> bool {
+        self.interrupted |= self.cancelled.load(Ordering::Relaxed);
+        self.interrupted || self.spent >= self.limit || self.unproved.iter().all(Option::is_none)
+    }
+
+    /// Whether this conjunct is yet to be refuted.
+    pub(super) fn doubts(&self, kind: &CheckKind, conjunct: Site) -> bool {
+        self.unproved.iter().flatten().any(|check| check.kind == *kind && check.conjunct.is_none_or(|site| site == conjunct))
+    }
+
+    pub(super) fn is_open(&self, demand: &Demand) -> bool {
+        !self.settled.contains(demand)
+    }
+
+    /// Starts afresh on just this check.
+    pub(super) fn retry(&mut self, check: Option<&'p Check>) {
+        self.unproved = vec![check];
+        self.settled.clear();
+    }
+
+    pub(super) fn solve(&mut self, problem: Problem) -> Option<Model> {
+        let Some(query) = problem.query() else { return Some(Model::default()) };
+        let (hash, size) = (fingerprint(&query), query.formulas.nodes().len() as u64);
+        self.spent += size * 4;
+        if self.impossible.contains(&hash) {
+            return None;
+        }
+        self.spent += QUERY + QUERY_NODE * size;
+        match problem.solve(&query, self.solver) {
+            Verdict::Possible(model) => return Some(problem.least(model, self.solver)),
+            Verdict::Impossible => drop(self.impossible.insert(hash)),
+            Verdict::TooHard => (self.spent, self.unsure) = (self.spent + HARD_QUERY, true),
+            Verdict::Interrupted => self.interrupted = true,
+        }
+        None
+    }
+
+    pub(super) fn confirm(&mut self, demand: Demand, witness: Witness) {
+        self.spent += REPLAY;
+        let Some(fault) = self.stage.fault(&witness) else { return self.unsure = true };
+        self.settled.insert(demand);
+        let innermost = fault.why.map(|why| why.site()).filter(|&site| site != Site::NAME);
+        let conjuncts = [innermost, fault.check.conjunct];
+        let check = Check { conjunct: innermost.or(fault.check.conjunct), ..fault.check };
+        if self.found.iter().any(|earlier| earlier.check == check) {
+            return;
+        }
+        // The prover may cut a formula into larger or smaller conjuncts than the reference semantics does.
+        let alike = self.unproved.iter().enumerate().filter_map(|(index, other)| Some((index, (*other)?)));
+        let alike = alike.filter(|(_, other)| other.kind == check.kind && other.site == check.site);
+        let refutes = alike.min_by_key(|(_, other)| !conjuncts.contains(&other.conjunct)).map(|(index, _)| index);
+        if let Some(index) = refutes {
+            self.unproved[index] = None;
+        }
+        // The verdict is in. Further counterexamples are welcome, but not worth much of a wait.
+        self.limit = self.limit.min(self.spent + super::search::AFTERTHOUGHT);
+        self.found.push(Counterexample { check, refutes, witness });
+    }
+}
+
+fn fingerprint(query: &Query) -> u64 {
+    let formulas = &query.formulas;
+    FxBuildHasher.hash_one((formulas.nodes().collect::<Vec<_>>(), formulas.assertions()))
+}

@@ -1,0 +1,163 @@
+//! A witness, run by the reference semantics. Nothing is a counterexample until it fails here.
+
+use framelog_frontend::core::{Procedure, Program, Site, Var};
+
+use super::witness::{Contents, Datum, Leap, Witness};
+use crate::reference::{
+    Execution, Fault, Heap, Limits, Loc, Logic, Model, Oracle, Outcome, Run, State, Supplied, Value,
+};
+use crate::task::Item;
+
+/// Far above what a run of the search can take.
+const LIMITS: Limits = Limits { steps: 2_000_000, evaluation: Some(5_000_000), trace: 0 };
+
+/// The number of steps that a replay records, counted from the end.
+const TRACE: usize = 10_000;
+
+/// Where a counterexample starts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Start {
+    /// It is a real run of the procedure, or a heap on which the lemma is false.
+    Entry,
+    /// At the head of the loop or after the call at this site, in a state that its invariant or contract allows.
+    Statement(Site),
+    /// It is a real run, but for what a trusted procedure does when a callee calls it.
+    TrustedCall,
+}
+
+/// A counterexample in full.
+#[derive(Clone, Debug)]
+pub struct Replay {
+    pub start: Start,
+    /// The loops and calls before the start that were also taken by their invariant or contract.
+    pub earlier: Vec<Site>,
+    pub model: Model,
+    /// The state at entry, with the first values of the variables that start with arbitrary ones.
+    pub entry: State,
+    /// The state at the start.
+    pub before: State,
+    pub run: Run,
+    pub fault: Fault,
+}
+
+pub(super) struct Stage<'p> {
+    pub(super) logic: Logic,
+    pub(super) program: &'p Program,
+    pub(super) item: &'p Item,
+}
+
+impl<'p> Stage<'p> {
+    pub(super) fn new(item: &'p Item, program: &'p Program) -> Self {
+        Self { logic: Logic::new(program.theory.clone()), program, item }
+    }
+
+    /// What fails in the item itself, if anything does.
+    pub(super) fn fault(&self, witness: &Witness) -> Option<Fault> {
+        own_fault(&self.run(witness, LIMITS).0)
+    }
+
+    pub(super) fn replay(&self, witness: &Witness) -> Option<Replay> {
+        let (run, _) = self.run(witness, Limits { trace: TRACE, ..LIMITS });
+        let fault = own_fault(&run)?;
+        let until = |steps| self.run(witness, Limits { steps, ..LIMITS });
+        let mut entry = until(0).0.state;
+        witness.locals.iter().for_each(|(var, datum)| entry.vars.set(*var, datum.value()));
+        let mut earlier: Vec<Site> = witness.leaps.iter().filter_map(|leap| leap.site).collect();
+        let start = match earlier.pop() {
+            Some(site) => Start::Statement(site),
+            None if witness.leaps.is_empty() => Start::Entry,
+            None => Start::TrustedCall,
+        };
+        let mut before = entry.clone();
+        if let Some(last) = witness.leaps.iter().rposition(|leap| leap.site.is_some()) {
+            // The shortest run that makes that leap ends just after it.
+            let lengths: Vec<u64> = (0..=run.steps).collect();
+            before = until(lengths[lengths.partition_point(|&steps| until(steps).1 <= last)]).0.state;
+        }
+        Some(Replay { start, earlier, model: self.model(witness), entry, before, run, fault })
+    }
+
+    fn model(&self, witness: &Witness) -> Model {
+        let mut model = Model::new(&self.logic.theory, 0);
+        witness.heap.apply(&mut model.heap);
+        for (symbol, args, result) in &witness.symbols {
+            model.symbols.set(symbol, args.iter().map(Datum::value).collect(), result.value());
+        }
+        model
+    }
+
+    /// Also gives the number of leaps made.
+    fn run(&self, witness: &Witness, limits: Limits) -> (Run, usize) {
+        let execution = Execution { logic: &self.logic, procedures: &self.program.procedures, limits };
+        let (model, args) = (self.model(witness), witness.args.iter().map(Datum::value).collect::<Vec<_>>());
+        let mut script = Script { witness, locals: 0, occasions: 0, leaps: 0 };
+        let run = match self.item {
+            Item::Procedure(procedure) => execution.run(procedure, &model, &args, &mut script),
+            Item::Lemma(lemma) => execution.try_lemma(lemma, &model, &args),
+        };
+        (run, script.leaps)
+    }
+}
+
+fn own_fault(run: &Run) -> Option<Fault> {
+    match &run.outcome {
+        Outcome::Fault(fault) if fault.calls.is_empty() => Some((**fault).clone()),
+        _ => None,
+    }
+}
+
+/// Gives out a witness's choices, and counts how many of each it has given.
+struct Script<'w> {
+    witness: &'w Witness,
+    locals: usize,
+    occasions: usize,
+    leaps: usize,
+}
+
+impl Script<'_> {
+    fn leap(&mut self, before: &State) -> Option<Supplied> {
+        self.occasions += 1;
+        let Leap { vars, heap: contents, .. } = self.witness.leaps.get(self.leaps).filter(|leap| leap.occasion == self.occasions)?;
+        self.leaps += 1;
+        let mut heap = before.heap.clone();
+        contents.apply(&mut heap);
+        Some(Supplied { vars: vars.iter().map(|(var, datum)| (*var, datum.value())).collect(), heap })
+    }
+}
+
+impl Oracle for Script<'_> {
+    fn havoc(&mut self, var: &Var, _site: Site) -> Value {
+        self.locals += 1;
+        self.witness.locals.get(self.locals - 1).map_or_else(|| Value::default_of(var.sort), |(_, datum)| datum.value())
+    }
+
+    fn after_call(&mut self, _site: Site, _callee: &Procedure, before: &State) -> Option<Supplied> {
+        self.leap(before)
+    }
+
+    fn at_loop_head(&mut self, _site: Site, before: &State) -> Option<Supplied> {
+        self.leap(before)
+    }
+}
+
+impl Contents {
+    fn apply(&self, heap: &mut Heap) {
+        while heap.size() < self.size {
+            heap.allocate();
+        }
+        for (cell, field, datum) in &self.fields {
+            heap.write(Loc(*cell), field, datum.value());
+        }
+    }
+}
+
+impl Datum {
+    fn value(&self) -> Value {
+        match self {
+            Datum::Loc(number) => Value::Loc(Loc(*number)),
+            Datum::Int(number) => Value::Int(number.clone()),
+            Datum::Bool(truth) => Value::Bool(*truth),
+            Datum::Collection(sort, elements) => Value::collection(*sort, elements.iter().map(Datum::value)),
+        }
+    }
+}

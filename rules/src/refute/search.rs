@@ -1,0 +1,131 @@
+//! Which runs to try, and in what order: every heap, smallest first, and then larger ones at random.
+
+use framelog_frontend::core::{Site, Sort, Statement, StatementKind};
+use itertools::Itertools;
+
+use super::choices::Choices;
+use super::judge::Judge;
+use super::run::{Mode, Run, Stop};
+use super::syntax::Syntax;
+use super::{Counterexample, Searched};
+use crate::check::Check;
+use crate::task::Item;
+
+/// The effort that a search goes on for once it has found something.
+pub(super) const AFTERTHOUGHT: u64 = 300_000;
+
+/// The most cells that a counterexample starts with.
+const LARGEST: usize = 64;
+
+/// How many runs explore the surroundings of one random start.
+const RUNS_PER_START: usize = 24;
+
+pub(super) struct Search<'p> {
+    pub(super) judge: Judge<'p>,
+    syntax: Syntax<'p>,
+}
+
+/// What the runs at one size came to.
+#[derive(Default)]
+struct Sweep {
+    finished: bool,
+    wants_more_cells: bool,
+    partial: bool,
+}
+
+impl<'p> Search<'p> {
+    pub(super) fn new(judge: Judge<'p>) -> Self {
+        Self { syntax: Syntax::new(&judge.stage.program.theory), judge }
+    }
+
+    /// A real run says more than a weak invariant does, so those come first.
+    pub(super) fn all(&mut self, effort: u64) -> Option<Searched> {
+        let (params, statements) = match self.judge.stage.item {
+            Item::Procedure(procedure) => (&procedure.contract.params, procedure.body.as_ref().map(|body| &*body.statements)),
+            Item::Lemma(lemma) => (&lemma.params, None),
+        };
+        // Each location may be any of the others, so even the smallest heaps grow in number with them.
+        let locations = params.iter().filter(|param| param.sort == Sort::Loc).count() as u64;
+        let effort = effort * (1 + locations.min(24).pow(2) / 40);
+        let is_cut = |it: &Statement| matches!(it.kind, StatementKind::While { .. } | StatementKind::Call { .. });
+        if !Statement::all(statements.unwrap_or_default()).any(is_cut) {
+            return self.one(Mode::Real, effort);
+        }
+        let (real, modular) = (self.one(Mode::Real, effort / 2), self.one(Mode::Modular, effort / 2));
+        let (real, modular) = real.zip(modular)?;
+        Some(Searched { cells: real.cells.min(modular.cells), exhaustive: real.exhaustive && modular.exhaustive })
+    }
+
+    /// Of the loops and calls that a counterexample leaps over, finds one that is to blame alone.
+    pub(super) fn blame(&mut self, counterexample: &mut Counterexample, unproved: &'p [Check]) {
+        let sites: Vec<Site> = counterexample.witness.leaps.iter().rev().filter_map(|leap| leap.site).unique().collect();
+        for &site in sites.iter().filter(|_| sites.len() > 1).take(8) {
+            self.judge.retry(counterexample.refutes.map(|index| &unproved[index]));
+            self.one(Mode::Only(site), AFTERTHOUGHT);
+            if let Some(better) = self.judge.found.drain(..).find(|other| other.check == counterexample.check) {
+                return counterexample.witness = better.witness;
+            }
+        }
+    }
+
+    fn one(&mut self, mode: Mode, effort: u64) -> Option<Searched> {
+        let effort = if self.judge.found.is_empty() { effort } else { effort.min(AFTERTHOUGHT) };
+        self.judge.limit = self.judge.spent + effort * 2 / 3;
+        let (mut tried, mut exhausted) = (None, None);
+        for size in 0..=LARGEST {
+            let sweep = self.sweep(mode, size, Choices::default(), usize::MAX);
+            if !sweep.finished {
+                break;
+            }
+            let is_last = !sweep.wants_more_cells && !sweep.partial;
+            tried = Some(if is_last { LARGEST } else { size });
+            exhausted = if sweep.partial { exhausted } else { tried };
+            if is_last {
+                break;
+            }
+        }
+        if tried != Some(LARGEST) && self.judge.found.is_empty() {
+            self.judge.limit = self.judge.spent + effort / 3;
+            self.at_random(mode, tried.map_or(0, |size| size + 1));
+        }
+        let exhausted = exhausted.filter(|&size| size > 1 || Some(size) == tried);
+        Some(Searched { cells: exhausted.or(tried)?, exhaustive: exhausted.is_some() })
+    }
+
+    /// The sizes spread out slowly from `least`, so what is found tends to be small.
+    fn at_random(&mut self, mode: Mode, least: usize) {
+        for spread in 1.. {
+            for extra in 0..spread.min(LARGEST + 1 - least) {
+                if self.judge.is_done() {
+                    return;
+                }
+                self.sweep(mode, least + extra, Choices::shuffled((spread * LARGEST + extra) as u64), RUNS_PER_START);
+            }
+        }
+    }
+
+    fn sweep(&mut self, mode: Mode, size: usize, mut choices: Choices, runs: usize) -> Sweep {
+        let mut sweep = Sweep::default();
+        self.judge.unsure = false;
+        for _ in 0..runs {
+            if self.judge.is_done() {
+                break;
+            }
+            let item = self.judge.stage.item;
+            let mut run = Run::new(&mut self.syntax, &mut choices, &mut self.judge, mode, size);
+            let end = match item {
+                Item::Procedure(procedure) => run.procedure(procedure),
+                Item::Lemma(lemma) => run.lemma(lemma),
+            };
+            let (effort, partial) = (run.effort(), run.partial);
+            self.judge.spent += effort;
+            sweep.wants_more_cells |= end == Err(Stop::TooLarge);
+            sweep.partial |= partial || self.judge.unsure || end == Err(Stop::Abandoned);
+            if !choices.advance() {
+                sweep.finished = true;
+                break;
+            }
+        }
+        sweep
+    }
+}
