@@ -9,8 +9,9 @@ use framelog_engine::prover;
 use crate::exit::{Exit, Result};
 use crate::{explain, lsp, output, verify};
 
-static VERSION: LazyLock<String> =
-    LazyLock::new(|| format!("{} (Z3 {})", env!("CARGO_PKG_VERSION"), prover::solver_version().trim_start_matches("Z3 ")));
+static VERSION: LazyLock<String> = LazyLock::new(|| {
+    format!("{} (Z3 {})", env!("CARGO_PKG_VERSION"), prover::solver_version().trim_start_matches("Z3 "))
+});
 
 /// Verifies pointer programs against contracts in Frame Logic
 #[derive(Parser)]

@@ -13,13 +13,26 @@ use crate::prover::{Error, Prover, Unproved};
 impl Prover {
     /// Seeks counterexamples to what a proof of `task` left unproved. `program` holds all that the item uses, with
     /// the bodies of what it calls.
-    pub fn refute(&mut self, task: &Task, program: &Program, unproved: &[Unproved], cancelled: &AtomicBool) -> Result<Findings, Error> {
+    pub fn refute(
+        &mut self,
+        task: &Task,
+        program: &Program,
+        unproved: &[Unproved],
+        cancelled: &AtomicBool,
+    ) -> Result<Findings, Error> {
         let checks: Vec<Check> = unproved.iter().map(|unproved| unproved.check.clone()).collect();
         self.search(&task.item, program, &checks, Effort::THOROUGH, cancelled)
     }
 
     /// The same, for any checks and with any effort.
-    pub fn search(&mut self, item: &Item, program: &Program, checks: &[Check], effort: Effort, cancelled: &AtomicBool) -> Result<Findings, Error> {
+    pub fn search(
+        &mut self,
+        item: &Item,
+        program: &Program,
+        checks: &[Check],
+        effort: Effort,
+        cancelled: &AtomicBool,
+    ) -> Result<Findings, Error> {
         let (subject, mut failure) = (format!("{}_counterexample", item.name()), None);
         let mut ask = |query: &_| match self.solver.ask(&subject, query, self.options.timeout, cancelled) {
             Ok(answer) => answer.ok(),

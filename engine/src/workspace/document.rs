@@ -3,16 +3,19 @@
 //! A document is checked again when its text or the signatures that it imports change. `exports` stands between
 //! the two, so that an edit to a body or a contract stops at its own file.
 
+use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
 use std::path::Path;
 use std::sync::Arc;
 
 use framelog_frontend::core::{Name, Program, Site};
 use framelog_frontend::text::Span;
 use framelog_frontend::{Checked, Code, Exports, Import, Item, Scope};
+use rustc_hash::FxHashMap;
 
 use super::database::{Db, File};
 use super::imports::{self, closure};
-use super::{Location, Message, Origin, Source, Workspace};
+use super::{Location, Message, Origin, Source, Workspace, vocabulary};
 
 #[derive(Debug, PartialEq, Eq)]
 pub struct Document {
@@ -22,6 +25,8 @@ pub struct Document {
     pub checked: Checked,
     /// The errors and warnings about this file itself, in order.
     pub messages: Vec<Message>,
+    /// Where each name is among the checked items.
+    index: FxHashMap<Name, usize>,
 }
 
 impl Document {
@@ -79,6 +84,7 @@ pub(super) fn document(db: &dyn Db, file: File) -> Arc<Document> {
         origin: file.origin(db).clone(),
         source,
         imports: parsed.imports().to_vec(),
+        index: checked.items.iter().map(|item| item.declaration.name().clone()).zip(0..).collect(),
         checked,
         messages,
     })
@@ -114,16 +120,30 @@ impl Sources {
     }
 
     pub fn find(&self, name: &str) -> Option<(&Arc<Document>, &Item)> {
-        self.documents.iter().rev().find_map(|document| {
-            let item = document.checked.items.iter().find(|item| **item.declaration.name() == *name)?;
-            Some((document, item))
-        })
+        self.documents
+            .iter()
+            .rev()
+            .find_map(|document| Some((document, &document.checked.items[*document.index.get(name)?])))
     }
 
     /// The text at a site of a visible declaration.
     pub fn locate(&self, declaration: &str, site: Site) -> Location {
         let (document, item) = self.find(declaration).expect("core values name visible declarations");
         document.at(item.source_map.span(site))
+    }
+
+    /// A declaration with all that it uses, directly or not, and the bodies of the procedures among those.
+    pub(super) fn program_of(&self, name: &Name) -> Program {
+        let (mut pending, mut found) = (vec![name.clone()], BTreeMap::new());
+        while let Some(name) = pending.pop() {
+            if let Entry::Vacant(entry) = found.entry(name) {
+                let (_, item) = self.find(entry.key()).expect("core values name visible declarations");
+                pending.extend(vocabulary::uses(entry.insert(&item.declaration)));
+            }
+        }
+        let mut program = Program::default();
+        program.extend(found.into_values().cloned());
+        program
     }
 
     /// Every declaration in sight.

@@ -9,7 +9,7 @@
 //! | `vocabulary`, `tasks` | Per procedure or lemma: all that its proof depends on. |
 //! | `store`, `cache`, `pool` | Per task: the answer, from memory, from disk or from a prover. |
 //! | `schedule`, `session` | Which tasks are wanted now, and in what order. |
-//! | `report`, `wording` | Answers, which hold no positions, back to messages about the text. |
+//! | `report`, `verdict`, `wording` | Answers, which hold no positions, back to messages about the text. |
 
 mod cache;
 mod database;
@@ -25,6 +25,7 @@ mod selection;
 mod session;
 mod store;
 mod tasks;
+mod verdict;
 mod vocabulary;
 mod wording;
 
@@ -34,6 +35,7 @@ pub use document::{Document, Loaded, Sources};
 pub use message::{Location, Message, Source};
 pub use paths::{Origin, canonical, discover, is_source};
 pub use pool::Finished;
-pub use report::{Assumption, AssumptionKind, Failure, FileReport, ItemKind, ItemReport, Status, Verdict};
+pub use report::{Assumption, AssumptionKind, FileReport, ItemKind, ItemReport};
 pub use selection::{Selection, Shard};
 pub use session::{Changes, Session, Settings};
+pub use verdict::{Failure, Refutation, Status, Verdict};

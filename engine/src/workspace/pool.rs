@@ -10,21 +10,26 @@ use std::time::Instant;
 use std::{cmp, mem};
 
 use crossbeam_channel::{Receiver, Sender};
+use framelog_frontend::core::Program;
 use framelog_frontend::limits::STACK_BYTES;
 use rustc_hash::FxHashMap;
 
 use super::store::{Answer, Digest, Record};
 use super::tasks::{ItemId, Plan};
-use crate::prover::{Error, Memory, Options, Prover};
+use crate::prover::{Error, Memory, Options, Prover, Unproved};
 
 pub(super) enum Work {
     Prove(Arc<Plan>),
+    Refute(Arc<Plan>, Arc<Program>, Vec<Unproved>),
 }
 
 impl Work {
     fn run(&self, prover: &mut Prover, cancelled: &AtomicBool) -> Result<Answer, Error> {
         match self {
             Work::Prove(plan) => prover.prove(&plan.task, cancelled).map(Answer::Proof),
+            Work::Refute(plan, program, unproved) => {
+                prover.refute(&plan.task, program, unproved, cancelled).map(Answer::Search)
+            }
         }
     }
 }
@@ -43,6 +48,7 @@ pub(super) struct Job {
 pub struct Finished {
     pub(super) question: Digest,
     pub(super) result: Result<Record, Error>,
+    pub(super) solver_queries: usize,
 }
 
 struct Ticket {
@@ -168,7 +174,11 @@ impl Shared {
                     Ok(worker) => state.workers.push(worker),
                     Err(cause) => {
                         let result = Err(Error::Start(cause));
-                        return drop(self.finished.send(Finished { question: ticket.job.question, result }));
+                        return drop(self.finished.send(Finished {
+                            question: ticket.job.question,
+                            result,
+                            solver_queries: 0,
+                        }));
                     }
                 }
             }
@@ -194,11 +204,13 @@ impl Shared {
         };
         let mut warm = panic::catch_unwind(AssertUnwindSafe(new_prover)).ok();
         for Ticket { job, cancelled } in inbox {
-            let start = Instant::now();
+            let (start, mut solver_queries) = (Instant::now(), 0);
             // A prover that panics is dropped on the way out, and the next job gets a new one.
             let attempt = panic::catch_unwind(AssertUnwindSafe(|| {
                 let mut prover = warm.take().unwrap_or_else(new_prover);
+                let before = prover.solver.queries();
                 let result = job.work.run(&mut prover, &cancelled);
+                solver_queries = prover.solver.queries() - before;
                 warm = Some(prover);
                 result
             }));
@@ -214,7 +226,7 @@ impl Shared {
                 worker.running = None;
             }
             if !cancelled.load(Ordering::SeqCst) {
-                drop(self.finished.send(Finished { question: job.question, result }));
+                drop(self.finished.send(Finished { question: job.question, result, solver_queries }));
             }
             self.dispatch(&mut state);
         }

@@ -1,17 +1,15 @@
 //! What is known of one file, with positions in its current text.
 
 use std::sync::Arc;
-use std::time::Duration;
 
-use framelog_frontend::core::{Declaration, Lemma, Name, Site, Statement, StatementKind};
+use framelog_frontend::core::{Declaration, Name, Site, Statement, StatementKind};
 use framelog_rules::task::Item;
 use rustc_hash::FxHashSet;
 
 use super::database::{Db, File};
-use super::schedule::{FileState, Settled, Stage};
+use super::schedule::{FileState, Stage};
 use super::store::{Answer, Digest};
-use super::{Document, Location, Message, Origin, Source, Sources, wording};
-use crate::prover::Stats;
+use super::{Document, Location, Message, Origin, Source, Sources, Verdict, verdict, wording};
 
 #[derive(Clone, Debug)]
 pub struct FileReport {
@@ -57,52 +55,6 @@ pub enum ItemKind {
     Lemma,
 }
 
-#[derive(Clone, Debug, Default)]
-pub struct Verdict {
-    /// The item is verified exactly if there are none.
-    pub failures: Vec<Failure>,
-    /// Whether it was known before this round.
-    pub cached: bool,
-    /// What it took when it was worked out.
-    pub elapsed: Duration,
-    pub stats: Stats,
-    /// The lemmas that the prover found for itself.
-    pub discovered: Vec<Arc<Lemma>>,
-}
-
-#[derive(Clone, Debug)]
-pub struct Failure {
-    pub message: Message,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Status {
-    Verified,
-    Refuted,
-    Unknown,
-}
-
-impl Status {
-    pub fn name(self) -> &'static str {
-        match self {
-            Status::Verified => "verified",
-            Status::Refuted => "refuted",
-            Status::Unknown => "unknown",
-        }
-    }
-}
-
-impl Verdict {
-    pub fn status(&self) -> Status {
-        if self.failures.is_empty() { Status::Verified } else { Status::Unknown }
-    }
-
-    /// Whether framelog itself went wrong on this item.
-    pub fn is_fault(&self) -> bool {
-        self.failures.iter().any(|failure| failure.message.code == wording::INTERNAL)
-    }
-}
-
 pub(super) fn of_file(
     db: &dyn Db,
     file: File,
@@ -125,11 +77,8 @@ pub(super) fn of_file(
         let at = |site| document.at(item.source_map.span(site));
         let mut verdict = None;
         if let Stage::Settled(settled) = &entry.stage {
-            verdict = Some(Verdict {
-                cached: !answered.contains(&settled.question),
-                ..of_item(&sources, name, settled)
-            });
-            if let Answer::Proof(outcome) = &settled.proof.answer {
+            verdict = Some(verdict::of_item(&sources, &entry.plan.task.item, settled, answered));
+            if let Answer::Proof(outcome) = &settled.proof.record.answer {
                 report.messages.extend(outcome.vacuous.iter().map(|&site| wording::vacuous(name, at(site))));
             }
         }
@@ -141,23 +90,6 @@ pub(super) fn of_file(
     }
     report.messages.sort_by_key(|message| message.location.span.start);
     report
-}
-
-fn of_item(sources: &Sources, name: &Name, settled: &Settled) -> Verdict {
-    let elapsed = settled.proof.elapsed;
-    match &settled.proof.answer {
-        Answer::Fault(fault) => {
-            let message = wording::fault(sources, name, fault);
-            Verdict { failures: vec![Failure { message }], elapsed, ..Verdict::default() }
-        }
-        Answer::Proof(outcome) => {
-            let failures = outcome.unproved.iter().map(|unproved| Failure {
-                message: wording::unproved(sources, name, unproved, &settled.unproved_lemmas),
-            });
-            let discovered = outcome.discovered.clone();
-            Verdict { failures: failures.collect(), cached: false, elapsed, stats: outcome.stats, discovered }
-        }
-    }
 }
 
 fn assumptions(document: &Document) -> Vec<Assumption> {

@@ -1,4 +1,5 @@
-//! Moves each wanted item through its stages: wait for its lemmas, then look up or ask for its proof.
+//! Moves each wanted item through its stages: wait for its lemmas, then look up or ask for its proof and, if that
+//! fails, for counterexamples.
 //!
 //! [`Schedule::advance`] works an item's stage out afresh from the answers in the store. Waking an item, or bringing it
 //! up to date after an edit, is the same call, so an incremental run takes the decisions that a cold one would.
@@ -7,7 +8,7 @@ use std::mem;
 use std::sync::Arc;
 
 use crossbeam_channel::Receiver;
-use framelog_frontend::core::{Name, Statement};
+use framelog_frontend::core::{Name, Program, Statement};
 use framelog_rules::task::Item;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
@@ -18,8 +19,8 @@ use super::imports::closure;
 use super::pool::{Finished, Job, Pool, Work};
 use super::store::{Answer, Digest, Record, Store};
 use super::tasks::{self, Environment, ItemId, Plan};
-use super::{Origin, Selection, Settings};
-use crate::prover::Error;
+use super::{Origin, Selection, Settings, Sources};
+use crate::prover::{Error, Outcome};
 
 pub(super) struct FileState {
     pub(super) document: Arc<Document>,
@@ -42,16 +43,22 @@ pub(super) enum Stage {
 }
 
 pub(super) struct Settled {
-    pub(super) question: Digest,
-    pub(super) proof: Arc<Record>,
+    pub(super) proof: Answered,
+    /// If the proof failed, the search for counterexamples and the program that it ran.
+    pub(super) search: Option<(Answered, Arc<Program>)>,
     /// The lemmas that bear on the item, but that it had to do without.
     pub(super) unproved_lemmas: Vec<Name>,
+}
+
+pub(super) struct Answered {
+    pub(super) question: Digest,
+    pub(super) record: Arc<Record>,
 }
 
 impl Stage {
     fn proved(&self) -> Option<bool> {
         let Stage::Settled(settled) = self else { return None };
-        Some(matches!(&settled.proof.answer, Answer::Proof(outcome) if outcome.unproved.is_empty()))
+        Some(matches!(&settled.proof.record.answer, Answer::Proof(outcome) if outcome.unproved.is_empty()))
     }
 }
 
@@ -154,12 +161,10 @@ impl Schedule {
     pub(super) fn accept(
         &mut self,
         db: &dyn Db,
-        Finished { question, result }: Finished,
+        Finished { question, result, solver_queries }: Finished,
     ) -> Result<(), Error> {
         let record = result?;
-        if let Answer::Proof(outcome) = &record.answer {
-            self.solver_queries += outcome.stats.solver_queries;
-        }
+        self.solver_queries += solver_queries;
         self.pool.close(question);
         self.store.insert(question, record);
         self.answered.insert(question);
@@ -213,9 +218,19 @@ impl Schedule {
             let index = self.files[&id.file].entries.get_index_of(&id.name).expect("the item has an entry");
             plan = Arc::new(tasks::plan_without(db, tasks::units(db, id.file)[index], &unproved_lemmas));
         }
-        let question = plan.digest;
-        let proof = self.ask(id, question, Work::Prove(plan))?;
-        Some(Settled { question, proof, unproved_lemmas })
+        let proof = self.ask(id, plan.digest, Work::Prove(plan.clone()))?;
+        let search = match &proof.record.answer {
+            Answer::Proof(Outcome { unproved, .. }) if !unproved.is_empty() && self.entry(id).selected => {
+                let program = Arc::new(Sources::of(db, id.file).program_of(&id.name));
+                let question = Digest::of(&(plan.digest, &program, unproved));
+                Some((
+                    self.ask(id, question, Work::Refute(plan, program.clone(), unproved.clone()))?,
+                    program,
+                ))
+            }
+            _ => None,
+        };
+        Some(Settled { proof, search, unproved_lemmas })
     }
 
     fn unproved_lemmas(&mut self, db: &dyn Db, id: &ItemId, plan: &Plan) -> Option<Vec<Name>> {
@@ -234,14 +249,14 @@ impl Schedule {
         None
     }
 
-    fn ask(&mut self, id: &ItemId, question: Digest, work: Work) -> Option<Arc<Record>> {
+    fn ask(&mut self, id: &ItemId, question: Digest, work: Work) -> Option<Answered> {
         let record = self.store.get(question);
         if record.is_none() {
             self.awaiting_answer.entry(question).or_default().push(id.clone());
             let rank = self.rank(&self.entry(id).plan.task.item);
             self.unsubmitted.push(Job { question, item: id.clone(), work, round: self.round, rank });
         }
-        record
+        record.map(|record| Answered { question, record })
     }
 
     /// Lemmas come first, as others wait for them. Then someone who is watching wants the quick results, while a

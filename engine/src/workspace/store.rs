@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::cache::{Cache, Limits};
 use crate::prover::{self, Options, Outcome, Reason};
+use crate::refuter::Findings;
 
 /// Stands for a value: equal digests mean equal values.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -33,6 +34,7 @@ pub(super) struct Record {
 #[derive(Debug, Serialize, Deserialize)]
 pub(super) enum Answer {
     Proof(Outcome),
+    Search(Findings),
     /// A fault in framelog itself.
     Fault(String),
 }
@@ -45,6 +47,7 @@ impl Answer {
                 .unproved
                 .iter()
                 .any(|unproved| matches!(unproved.reason, Reason::Timeout | Reason::Crash)),
+            Answer::Search(findings) => !findings.interrupted,
             Answer::Fault(_) => false,
         }
     }

@@ -6,12 +6,17 @@ use framelog_rules::check::{Check, CheckKind};
 
 use super::{Location, Message, Sources};
 use crate::prover::{Reason, Unproved};
+use crate::refuter::{Findings, Searched};
 
 pub(super) const INTERNAL: &str = "internal";
 
+const PART: &str = "this part";
+
 struct Words {
-    /// What had to be shown, to follow "cannot prove that".
-    claim: String,
+    /// What had to be shown, to follow "cannot prove that". `CALLEE` stands for the name of what is called.
+    claim: &'static str,
+    /// What a counterexample shows instead.
+    denial: &'static str,
     /// The label of the place where it had to hold.
     place: &'static str,
     /// The label of the conjunct, if the check has one.
@@ -20,110 +25,127 @@ struct Words {
 }
 
 fn words(kind: &CheckKind) -> Words {
-    const PART: &str = "this part";
     const READS: &str = "this claims the cells that it reads";
-    let words =
-        |claim: &str, place, conjunct, advice| Words { claim: claim.to_owned(), place, conjunct, advice };
-    match kind {
-        CheckKind::Access => words(
+    const FORGOTTEN: &str =
+        "after a loop or a call, only its invariant or postcondition is known of the cells that it had";
+    let [claim, denial, place, conjunct, advice] = match kind {
+        CheckKind::Access => [
             "this cell is owned",
+            "this accesses a cell that is not owned",
             "accessed here",
             PART,
             "rule out nil first, and make sure that the precondition, or in a loop the invariant, covers the cell",
-        ),
-        CheckKind::Free => words(
+        ],
+        CheckKind::Free => [
             "the freed cell is owned",
+            "this frees a cell that is not owned",
             "freed here",
             PART,
             "rule out nil first, and make sure that the cell is owned and has not been freed already",
-        ),
-        CheckKind::Division => words(
+        ],
+        CheckKind::Division => [
             "the divisor is not zero",
+            "this divides by zero",
             "divided here",
             PART,
             "test the divisor, or require that it is not zero",
-        ),
-        CheckKind::Precondition(callee) => words(
-            &format!("the precondition of `{callee}` holds"),
+        ],
+        CheckKind::Precondition(_) => [
+            "the precondition of `CALLEE` holds",
+            "the precondition of `CALLEE` does not hold",
             "at this call",
             PART,
             "establish it before the call, or weaken the callee's `requires`",
-        ),
-        CheckKind::CallOwnership(callee) => words(
-            &format!("the cells that `{callee}` requires are owned"),
+        ],
+        CheckKind::CallOwnership(_) => [
+            "the cells that `CALLEE` requires are owned",
+            "`CALLEE` requires a cell that is not owned",
             "at this call",
             READS,
             "a call hands over every cell that the callee's precondition reads",
-        ),
-        CheckKind::InvariantEntry => words(
+        ],
+        CheckKind::InvariantEntry => [
             "the invariant holds on entry to the loop",
+            "the invariant does not hold on entry to the loop",
             "before the first iteration",
             PART,
             "establish it before the loop, or weaken it",
-        ),
-        CheckKind::InvariantPreserved => words(
+        ],
+        CheckKind::InvariantPreserved => [
             "the loop preserves its invariant",
+            "the loop does not preserve its invariant",
             "after an iteration",
             PART,
             "the body starts out knowing only the invariant and the condition, so the invariant may need to say more",
-        ),
-        CheckKind::InvariantOwnership => words(
+        ],
+        CheckKind::InvariantOwnership => [
             "the cells that the invariant reads are owned",
+            "the invariant reads a cell that is not owned",
             "at this loop",
             READS,
             "an invariant claims every cell that it reads, on entry and after each iteration",
-        ),
-        CheckKind::LoopLeak => words(
+        ],
+        CheckKind::LoopLeak => [
             "the loop's body leaks no cell",
+            "the loop's body leaks a cell",
             "after an iteration",
             "this must cover every cell that the body still owns",
             "cover the cells that the loop has passed in its invariant, say with a segment, or free them",
-        ),
-        CheckKind::Postcondition => words(
-            "the postcondition holds",
-            "at this exit",
-            PART,
-            "after a loop or a call, only its invariant or postcondition is known of the cells that it had",
-        ),
-        CheckKind::Dangling => words(
+        ],
+        CheckKind::Postcondition => {
+            ["the postcondition holds", "the postcondition does not hold", "at this exit", PART, FORGOTTEN]
+        }
+        CheckKind::Dangling => [
             "the cells that the postcondition reads are owned",
+            "the postcondition reads a cell that is not owned",
             "at this exit",
             READS,
             "a postcondition claims every cell that it reads, so none of them may be freed or someone else's",
-        ),
-        CheckKind::Leak => words(
+        ],
+        CheckKind::Leak => [
             "no cell is leaked",
+            "a cell is leaked",
             "at this exit",
             "this must cover every cell that is still owned",
             "free the cells that are no longer needed, or cover them in `ensures`",
-        ),
-        CheckKind::Assertion => words(
-            "the assertion holds",
-            "asserted here",
-            PART,
-            "after a loop or a call, only its invariant or postcondition is known of the cells that it had",
-        ),
-        CheckKind::Lemma => words(
+        ],
+        CheckKind::Assertion => {
+            ["the assertion holds", "the assertion does not hold", "asserted here", PART, FORGOTTEN]
+        }
+        CheckKind::Lemma => [
             "the lemma holds",
+            "the lemma does not hold",
             "in this lemma",
             PART,
             "induction may need a more general statement, or a helper lemma above this one",
-        ),
-    }
+        ],
+    };
+    Words { claim, denial, place, conjunct, advice }
 }
 
 /// A message that points at the statement and the conjunct of a check.
-fn at_check(sources: &Sources, item: &Name, check: &Check, words: &Words, text: String) -> Message {
-    let mut message =
-        Message::new(Severity::Error, check.kind.code(), sources.locate(item, check.site), text);
-    message.label = Some(words.place.to_owned());
+fn at_check(sources: &Sources, item: &Name, check: &Check, words: &Words, text: &str) -> Message {
     let owner = match &check.kind {
         CheckKind::Precondition(callee) | CheckKind::CallOwnership(callee) => callee,
         _ => item,
     };
+    let location = sources.locate(item, check.site);
+    let mut message =
+        Message::new(Severity::Error, check.kind.code(), location, text.replace("CALLEE", owner));
+    message.label = Some(words.place.to_owned());
     let conjunct = check.conjunct.filter(|&site| site != Site::NAME).map(|site| sources.locate(owner, site));
     let conjunct = conjunct.filter(|conjunct| *conjunct != message.location);
     message.related.extend(conjunct.map(|conjunct| (conjunct, words.conjunct.to_owned())));
+    message
+}
+
+pub(super) fn refuted(sources: &Sources, item: &Name, check: &Check) -> Message {
+    let words = words(&check.kind);
+    let mut message = at_check(sources, item, check, &words, words.denial);
+    // A false formula speaks for itself, while the rules of ownership are news to many.
+    if words.conjunct != PART || matches!(check.kind, CheckKind::Access | CheckKind::Free) {
+        message.help.push(words.advice.to_owned());
+    }
     message
 }
 
@@ -131,11 +153,12 @@ pub(super) fn unproved(
     sources: &Sources,
     item: &Name,
     unproved: &Unproved,
+    findings: &Findings,
     unproved_lemmas: &[Name],
 ) -> Message {
     let words = words(&unproved.check.kind);
     let mut message =
-        at_check(sources, item, &unproved.check, &words, format!("cannot prove that {}", words.claim));
+        at_check(sources, item, &unproved.check, &words, &format!("cannot prove that {}", words.claim));
     let (reason, remedy) = match unproved.reason {
         Reason::Unfolding => (
             "unfolding the definitions as deep as the prover goes did not prove it",
@@ -153,6 +176,14 @@ pub(super) fn unproved(
         }
     };
     message.notes.push(reason.to_owned());
+    message.notes.extend(findings.searched.map(|Searched { cells, exhaustive }| {
+        let which = if findings.counterexamples.is_empty() { "no" } else { "no further" };
+        let cells = format!("{cells} cell{}", if cells == 1 { "" } else { "s" });
+        match exhaustive {
+            true => format!("there is {which} counterexample of up to {cells}"),
+            false => format!("{which} counterexample was found among heaps of up to {cells}"),
+        }
+    }));
     message.notes.extend(
         unproved_lemmas.iter().map(|lemma| format!("lemma `{lemma}` is not proved, so it was not used")),
     );

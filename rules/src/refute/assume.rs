@@ -36,7 +36,9 @@ impl<'p> Run<'_, 'p> {
                 }
                 Ok(())
             }
-            ExprKind::Op(Op::Eq, sides) if sides[0].sort == Sort::Loc => self.assume_equality(sides, true, scope),
+            ExprKind::Op(Op::Eq, sides) if sides[0].sort == Sort::Loc => {
+                self.assume_equality(sides, true, scope)
+            }
             ExprKind::Op(Op::Not, operands)
                 if let ExprKind::Op(Op::Eq, sides) = &*operands[0].kind
                     && sides[0].sort == Sort::Loc =>
@@ -62,7 +64,9 @@ impl<'p> Run<'_, 'p> {
                 self.assume(guard, scope)?;
                 self.assume(body, scope)
             }
-            ExprKind::Apply(name, args) if self.theory.definitions[name].kind == DefinitionKind::Predicate => {
+            ExprKind::Apply(name, args)
+                if self.theory.definitions[name].kind == DefinitionKind::Predicate =>
+            {
                 let (definition, args) = (&*self.theory.definitions[name], self.arguments(args, scope)?);
                 match self.recurrence(&self.instances.unfolding, definition, &args)? {
                     Recurrence::New => {}

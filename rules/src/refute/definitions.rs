@@ -60,7 +60,12 @@ pub(super) struct Instances<'p> {
 }
 
 impl<'p> Run<'_, 'p> {
-    pub(super) fn apply(&mut self, definition: &'p Definition, mut args: Arguments, heap: &Rc<Heap>) -> Flow<Value> {
+    pub(super) fn apply(
+        &mut self,
+        definition: &'p Definition,
+        mut args: Arguments,
+        heap: &Rc<Heap>,
+    ) -> Flow<Value> {
         for arg in &mut args {
             if let Value::Loc(place) = arg {
                 *place = self.places.resolved(*place);
@@ -81,13 +86,19 @@ impl<'p> Run<'_, 'p> {
         };
         let instances = &mut self.instances;
         let caller = instances.active.last();
-        instances.endless |= known.endless && caller.is_some_and(|it| it.definition.group.contains(&definition.name));
+        instances.endless |=
+            known.endless && caller.is_some_and(|it| it.definition.group.contains(&definition.name));
         instances.outermost = instances.outermost.into_iter().chain(known.awaits).min();
         self.read |= known.support;
         Ok(known.value)
     }
 
-    pub(super) fn recurrence(&self, earlier: &[Application], definition: &Definition, args: &[Value]) -> Flow<Recurrence> {
+    pub(super) fn recurrence(
+        &self,
+        earlier: &[Application],
+        definition: &Definition,
+        args: &[Value],
+    ) -> Flow<Recurrence> {
         if earlier.len() > DEPTH {
             return Err(Stop::Abandoned);
         }
@@ -120,7 +131,8 @@ impl<'p> Run<'_, 'p> {
                 Known { value, support, endless: false, awaits: Some(index) }
             }
             DefinitionKind::Function => {
-                let root = instances.active.iter().position(|it| definition.group.contains(&it.definition.name));
+                let root =
+                    instances.active.iter().position(|it| definition.group.contains(&it.definition.name));
                 Known { value, support: Cells::NONE, endless: true, awaits: root }
             }
         }
@@ -128,7 +140,11 @@ impl<'p> Run<'_, 'p> {
 
     fn unfold(&mut self, definition: &'p Definition, key: Key, heap: &Rc<Heap>) -> Flow<Known> {
         let (index, provisional) = (self.instances.active.len(), self.instances.provisional.len());
-        let outer = (self.instances.outermost.take(), std::mem::take(&mut self.instances.endless), self.divisors.take());
+        let outer = (
+            self.instances.outermost.take(),
+            std::mem::take(&mut self.instances.endless),
+            self.divisors.take(),
+        );
         self.instances.active.push(Application { definition, args: key.2.clone() });
         self.instances.assumed.push(None);
         let mut scope = Scope::new(heap, &definition.params, key.2.iter().cloned());
@@ -143,7 +159,8 @@ impl<'p> Run<'_, 'p> {
         let instances = &mut self.instances;
         instances.active.pop();
         instances.assumed.pop();
-        let (endless, awaits) = (instances.endless, instances.outermost.filter(|&outermost| outermost < index));
+        let (endless, awaits) =
+            (instances.endless, instances.outermost.filter(|&outermost| outermost < index));
         (instances.outermost, instances.endless, self.divisors) = outer;
         if endless {
             value = Value::default_of(definition.body.sort);

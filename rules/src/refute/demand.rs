@@ -19,7 +19,13 @@ pub(super) struct Demand {
 
 impl<'p> Run<'_, 'p> {
     /// Checks a formula conjunct by conjunct, and gives its support.
-    pub(super) fn demand(&mut self, formula: &'p Expr, kind: CheckKind, site: Option<Site>, scope: &mut Scope) -> Flow<Cells> {
+    pub(super) fn demand(
+        &mut self,
+        formula: &'p Expr,
+        kind: CheckKind,
+        site: Option<Site>,
+        scope: &mut Scope,
+    ) -> Flow<Cells> {
         let whole = Demand { kind, site: site.unwrap_or(Site::NAME), conjunct: None };
         Ok(self.reading(|run| run.conjuncts(formula, &whole, false, scope))?.1)
     }
@@ -47,7 +53,9 @@ impl<'p> Run<'_, 'p> {
             ExprKind::If(condition, then, otherwise) => {
                 let condition = self.evaluate(condition, scope)?.term();
                 match self.terms.simplified(condition).truth() {
-                    Some(truth) => return self.conjuncts(if truth { then } else { otherwise }, whole, doubted, scope),
+                    Some(truth) => {
+                        return self.conjuncts(if truth { then } else { otherwise }, whole, doubted, scope);
+                    }
                     None => self.conditional(formula, condition, [then, otherwise], scope)?.term(),
                 }
             }
@@ -69,7 +77,8 @@ impl<'p> Run<'_, 'p> {
         let fails = self.terms.not(holds);
         let may_fail = fails == Term::TRUE || fails != Term::FALSE && doubted;
         if may_fail && self.depth == 0 && self.choices.is_new_ground() && self.judge.is_open(&demand) {
-            let observed: Vec<Term> = self.memory.symbols.iter().flat_map(|it| &it.args).flat_map(|arg| arg.terms()).collect();
+            let observed: Vec<Term> =
+                self.memory.symbols.iter().flat_map(|it| &it.args).flat_map(|arg| arg.terms()).collect();
             let problem = Problem::new(&mut self.terms, [&self.facts[..], &[fails]].concat(), &observed);
             if let Some(model) = self.judge.solve(problem) {
                 let witness = self.witness(&model).ok_or(Stop::Abandoned)?;

@@ -64,7 +64,8 @@ impl<'p> Run<'_, 'p> {
             }
             ExprKind::Old(inner) => {
                 let current = std::mem::replace(&mut scope.heap, scope.old.clone());
-                let (value, _) = self.fenced(Fence::default(), |run| run.reading(|run| run.evaluate(inner, scope)))?;
+                let (value, _) =
+                    self.fenced(Fence::default(), |run| run.reading(|run| run.evaluate(inner, scope)))?;
                 scope.heap = current;
                 value
             }
@@ -97,7 +98,8 @@ impl<'p> Run<'_, 'p> {
     ) -> Flow<Value> {
         let one_way = self.terms.simplified(condition).truth().is_some() || {
             let traits = [then, otherwise].map(|branch| self.syntax.traits(branch));
-            let unsafe_to_try = traits.iter().any(|traits| traits.counts || traits.divides && self.divisors.is_some());
+            let unsafe_to_try =
+                traits.iter().any(|traits| traits.counts || traits.divides && self.divisors.is_some());
             unsafe_to_try && !self.mentions_bound(&[condition])
         };
         if one_way {
@@ -106,7 +108,8 @@ impl<'p> Run<'_, 'p> {
         }
         let (read, endless) = (self.read, self.instances.endless);
         let mut attempt = |branch| {
-            let (value, support) = self.fenced(Fence::default(), |run| run.reading(|run| run.evaluate(branch, scope)))?;
+            let (value, support) =
+                self.fenced(Fence::default(), |run| run.reading(|run| run.evaluate(branch, scope)))?;
             Ok((value, (read | support, std::mem::replace(&mut self.instances.endless, endless))))
         };
         let (a, b) = (attempt(then)?, attempt(otherwise)?);

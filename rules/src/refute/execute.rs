@@ -45,13 +45,18 @@ impl<'p> Run<'_, 'p> {
     pub(super) fn procedure(&mut self, Procedure { contract, body }: &'p Procedure) -> Flow {
         let Some(body) = body else { return Ok(()) };
         let mut scope = self.begin(&contract.params)?;
-        let owned = self.inhale(&contract.requires, Fence { cells: Cell::NIL.into(), allocated_at: None }, &mut scope)?;
+        let owned = self.inhale(
+            &contract.requires,
+            Fence { cells: Cell::NIL.into(), allocated_at: None },
+            &mut scope,
+        )?;
         self.body(contract, body, &mut Activation { scope, owned })
     }
 
     fn body(&mut self, contract: &'p Contract, body: &'p Body, state: &mut Activation) -> Flow {
         let site = self.block(&body.statements, state)?.unwrap_or(body.end);
-        let support = self.demand(&contract.ensures, CheckKind::Postcondition, Some(site), &mut state.scope)?;
+        let support =
+            self.demand(&contract.ensures, CheckKind::Postcondition, Some(site), &mut state.scope)?;
         self.within(support, state.owned, CheckKind::Dangling, site)?;
         if !contract.may_leak {
             self.within(state.owned, support, CheckKind::Leak, site)?;
@@ -79,7 +84,11 @@ impl<'p> Run<'_, 'p> {
             }
             StatementKind::Havoc(var) => {
                 // What a callee chooses is no part of a heap file.
-                let value = if self.depth == 0 { self.unknown(var.sort, self.places.now())? } else { Value::default_of(var.sort) };
+                let value = if self.depth == 0 {
+                    self.unknown(var.sort, self.places.now())?
+                } else {
+                    Value::default_of(var.sort)
+                };
                 self.story.locals.push((var, value.clone()));
                 state.scope.set(var, value);
             }
@@ -118,7 +127,9 @@ impl<'p> Run<'_, 'p> {
             StatementKind::Assert(formula) => {
                 self.demand(formula, CheckKind::Assertion, Some(site), &mut state.scope)?;
             }
-            StatementKind::Assume(formula) => drop(self.inhale(formula, Fence::default(), &mut state.scope)?),
+            StatementKind::Assume(formula) => {
+                drop(self.inhale(formula, Fence::default(), &mut state.scope)?)
+            }
             StatementKind::Unfold { .. } | StatementKind::Use { .. } => {}
         }
         Ok(None)
@@ -138,7 +149,13 @@ impl<'p> Run<'_, 'p> {
     }
 
     /// So that a row of conditionals on data is one path.
-    fn both_branches(&mut self, truth: Term, then: &'p [Statement], otherwise: &'p [Statement], state: &mut Activation) -> Flow {
+    fn both_branches(
+        &mut self,
+        truth: Term,
+        then: &'p [Statement],
+        otherwise: &'p [Statement],
+        state: &mut Activation,
+    ) -> Flow {
         let mut other = Activation { scope: state.scope.clone(), owned: state.owned };
         self.block(then, state)?;
         self.block(otherwise, &mut other)?;
@@ -149,16 +166,26 @@ impl<'p> Run<'_, 'p> {
         Ok(())
     }
 
-    fn call(&mut self, site: Site, name: &'p Name, args: &'p [Expr], results: &'p [Var], state: &mut Activation) -> Flow {
+    fn call(
+        &mut self,
+        site: Site,
+        name: &'p Name,
+        args: &'p [Expr],
+        results: &'p [Var],
+        state: &mut Activation,
+    ) -> Flow {
         let Procedure { contract, body } = &*self.judge.stage.program.procedures[name];
         let args = args.iter().map(|arg| self.code(arg, state)).collect::<Flow<Vec<_>>>()?;
         let mut scope = Scope::new(&state.scope.heap, &contract.params, args);
-        let owned = self.demand(&contract.requires, CheckKind::Precondition(name.clone()), Some(site), &mut scope)?;
+        let owned =
+            self.demand(&contract.requires, CheckKind::Precondition(name.clone()), Some(site), &mut scope)?;
         self.within(owned, state.owned, CheckKind::CallOwnership(name.clone()), site)?;
         let mut callee = Activation { scope, owned };
         let skipped = self.skips(site);
         match body.as_ref().filter(|_| !skipped) {
-            None => self.hand_over(site, contract.results.iter().collect(), &contract.ensures, &mut callee)?,
+            None => {
+                self.hand_over(site, contract.results.iter().collect(), &contract.ensures, &mut callee)?
+            }
             Some(body) if self.depth < CALLS => {
                 self.depth += 1;
                 self.body(contract, body, &mut callee)?;
@@ -166,13 +193,23 @@ impl<'p> Run<'_, 'p> {
             }
             Some(_) => return Err(Stop::Abandoned),
         }
-        results.iter().zip(&contract.results).for_each(|(var, result)| state.scope.set(var, callee.scope.get(result)));
+        results
+            .iter()
+            .zip(&contract.results)
+            .for_each(|(var, result)| state.scope.set(var, callee.scope.get(result)));
         state.scope.heap = callee.scope.heap;
         state.owned = (state.owned - owned) | callee.owned;
         Ok(())
     }
 
-    fn repeat(&mut self, site: Site, condition: &'p Expr, invariant: &'p Expr, body: &'p [Statement], state: &mut Activation) -> Flow<Returned> {
+    fn repeat(
+        &mut self,
+        site: Site,
+        condition: &'p Expr,
+        invariant: &'p Expr,
+        body: &'p [Statement],
+        state: &mut Activation,
+    ) -> Flow<Returned> {
         let support = self.demand(invariant, CheckKind::InvariantEntry, Some(site), &mut state.scope)?;
         self.within(support, state.owned, CheckKind::InvariantOwnership, site)?;
         let frame = std::mem::replace(&mut state.owned, support) - support;
@@ -189,10 +226,12 @@ impl<'p> Run<'_, 'p> {
             if let Some(site) = self.block(body, state)? {
                 break Some(site);
             }
-            let support = self.demand(invariant, CheckKind::InvariantPreserved, Some(site), &mut state.scope)?;
+            let support =
+                self.demand(invariant, CheckKind::InvariantPreserved, Some(site), &mut state.scope)?;
             self.within(support, state.owned, CheckKind::InvariantOwnership, site)?;
             self.within(state.owned, support, CheckKind::LoopLeak, site)?;
-            let is_stuck = (&before.0, before.1, before.2) == (&state.scope.values, state.scope.heap.id, state.owned);
+            let is_stuck =
+                (&before.0, before.1, before.2) == (&state.scope.values, state.scope.heap.id, state.owned);
             if is_stuck || skipped {
                 return Err(Stop::Dead);
             }
@@ -208,7 +247,13 @@ impl<'p> Run<'_, 'p> {
     }
 
     /// Changes `vars` and the owned cells in any way that leaves `formula` true and its support owned.
-    fn hand_over(&mut self, site: Site, vars: Vec<&'p Var>, formula: &'p Expr, state: &mut Activation) -> Flow {
+    fn hand_over(
+        &mut self,
+        site: Site,
+        vars: Vec<&'p Var>,
+        formula: &'p Expr,
+        state: &mut Activation,
+    ) -> Flow {
         let others = self.places.cells() - state.owned;
         let epoch = self.forget(&mut state.scope.heap, state.owned);
         let mut values = Vec::new();
@@ -219,7 +264,8 @@ impl<'p> Run<'_, 'p> {
         }
         let site = (self.depth == 0).then_some(site);
         self.story.handovers.push(Handover { occasion: self.story.occasions, site, epoch, values });
-        state.owned = self.inhale(formula, Fence { cells: others, allocated_at: Some(epoch) }, &mut state.scope)?;
+        state.owned =
+            self.inhale(formula, Fence { cells: others, allocated_at: Some(epoch) }, &mut state.scope)?;
         Ok(())
     }
 }

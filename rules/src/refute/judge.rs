@@ -39,10 +39,27 @@ pub(super) struct Judge<'p> {
 }
 
 impl<'p> Judge<'p> {
-    pub(super) fn new(stage: &'p Stage<'p>, unproved: &'p [Check], solver: &'p mut Solver<'p>, cancelled: &'p AtomicBool) -> Self {
+    pub(super) fn new(
+        stage: &'p Stage<'p>,
+        unproved: &'p [Check],
+        solver: &'p mut Solver<'p>,
+        cancelled: &'p AtomicBool,
+    ) -> Self {
         let (found, settled, impossible) = Default::default();
         let unproved = unproved.iter().map(Some).collect();
-        Self { stage, unproved, found, spent: 0, limit: 0, unsure: false, interrupted: false, solver, cancelled, settled, impossible }
+        Self {
+            stage,
+            unproved,
+            found,
+            spent: 0,
+            limit: 0,
+            unsure: false,
+            interrupted: false,
+            solver,
+            cancelled,
+            settled,
+            impossible,
+        }
     }
 
     pub(super) fn is_done(&mut self) -> bool {
@@ -52,7 +69,10 @@ impl<'p> Judge<'p> {
 
     /// Whether this conjunct is yet to be refuted.
     pub(super) fn doubts(&self, kind: &CheckKind, conjunct: Site) -> bool {
-        self.unproved.iter().flatten().any(|check| check.kind == *kind && check.conjunct.is_none_or(|site| site == conjunct))
+        self.unproved
+            .iter()
+            .flatten()
+            .any(|check| check.kind == *kind && check.conjunct.is_none_or(|site| site == conjunct))
     }
 
     pub(super) fn is_open(&self, demand: &Demand) -> bool {
@@ -95,7 +115,8 @@ impl<'p> Judge<'p> {
         // The prover may cut a formula into larger or smaller conjuncts than the reference semantics does.
         let alike = self.unproved.iter().enumerate().filter_map(|(index, other)| Some((index, (*other)?)));
         let alike = alike.filter(|(_, other)| other.kind == check.kind && other.site == check.site);
-        let refutes = alike.min_by_key(|(_, other)| !conjuncts.contains(&other.conjunct)).map(|(index, _)| index);
+        let refutes =
+            alike.min_by_key(|(_, other)| !conjuncts.contains(&other.conjunct)).map(|(index, _)| index);
         if let Some(index) = refutes {
             self.unproved[index] = None;
         }

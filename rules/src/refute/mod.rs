@@ -94,7 +94,14 @@ impl Counterexample {
 
 /// Seeks counterexamples to the `unproved` checks of `item`. `program` holds all that it uses, with the bodies
 /// of what it calls.
-pub fn search(item: &Item, program: &Program, unproved: &[Check], effort: Effort, solver: &mut Solver, cancelled: &AtomicBool) -> Findings {
+pub fn search(
+    item: &Item,
+    program: &Program,
+    unproved: &[Check],
+    effort: Effort,
+    solver: &mut Solver,
+    cancelled: &AtomicBool,
+) -> Findings {
     let (stage, mut lost) = (Stage::new(item, program), false);
     let mut ask = |query: &_| {
         let answer = if lost { None } else { solver(query) };

@@ -35,7 +35,8 @@ impl Run<'_, '_> {
                 Int(if op == Op::Min { terms.ite_int(ordered, a, b) } else { terms.ite_int(ordered, b, a) })
             }
             (Op::Collection, _) if sort == Sort::LocSet => {
-                let add = |all: Cells, arg: &Value| Ok(all | self.cell(arg.place(), Fence::default())?.into());
+                let add =
+                    |all: Cells, arg: &Value| Ok(all | self.cell(arg.place(), Fence::default())?.into());
                 Locs(args.iter().try_fold(Cells::NONE, add)?)
             }
             (Op::Collection, _) => Value::integers(sort, args.iter().map(Value::term)),
@@ -52,7 +53,9 @@ impl Run<'_, '_> {
                 Bool(self.submultiset(&a, &b))
             }
             (Op::Union, [Locs(a), Locs(b)]) => Locs(*a | *b),
-            (Op::Union, [Set(a), Set(b)]) => Set(a.iter().chain(b.iter().filter(|e| !a.contains(e))).copied().collect()),
+            (Op::Union, [Set(a), Set(b)]) => {
+                Set(a.iter().chain(b.iter().filter(|e| !a.contains(e))).copied().collect())
+            }
             (Op::Union, [Multiset(a), Multiset(b)]) => Multiset(self.joined(a, b)),
             (Op::Union, [Seq(a), Seq(b)]) => Seq(self.joined(a, b)),
             (Op::Difference, [Locs(a), Locs(b)]) => Locs(*a - *b),
@@ -62,7 +65,8 @@ impl Run<'_, '_> {
             }
             (Op::Difference | Op::Intersection, [Multiset(a), Multiset(b)]) => {
                 Multiset(self.filter(a, op == Op::Intersection, |run, index| {
-                    let (rank, count) = (run.count(a[index].value, &a[..index]), run.count(a[index].value, b));
+                    let (rank, count) =
+                        (run.count(a[index].value, &a[..index]), run.count(a[index].value, b));
                     run.terms.less(rank, count)
                 }))
             }
@@ -87,7 +91,8 @@ impl Run<'_, '_> {
                 self.terms.and(forth, back)
             }
             (Value::Seq(a), Value::Seq(b)) if a.len() == b.len() => {
-                let pairs: Vec<Term> = a.iter().zip(b.iter()).map(|(a, b)| self.terms.equal(*a, *b)).collect();
+                let pairs: Vec<Term> =
+                    a.iter().zip(b.iter()).map(|(a, b)| self.terms.equal(*a, *b)).collect();
                 self.terms.all(pairs)
             }
             _ => Term::FALSE,
@@ -99,7 +104,8 @@ impl Run<'_, '_> {
         let mut either = |a: &[Element], b: &[Element]| -> Rc<[Element]> {
             let (only_a, only_b) = without_common(a, b);
             let (common, _) = without_common(a, &only_a);
-            let (then, otherwise) = (self.filter(&only_a, true, |_, _| condition), self.filter(&only_b, false, |_, _| condition));
+            let (then, otherwise) =
+                (self.filter(&only_a, true, |_, _| condition), self.filter(&only_b, false, |_, _| condition));
             common.iter().chain(&*then).chain(&*otherwise).copied().collect()
         };
         Some(match (a, b) {
@@ -118,7 +124,12 @@ impl Run<'_, '_> {
     }
 
     /// The elements at whose index `test` comes out as `wanted`.
-    fn filter(&mut self, all: &[Element], wanted: bool, mut test: impl FnMut(&mut Self, usize) -> Term) -> Rc<[Element]> {
+    fn filter(
+        &mut self,
+        all: &[Element],
+        wanted: bool,
+        mut test: impl FnMut(&mut Self, usize) -> Term,
+    ) -> Rc<[Element]> {
         let keep = |(index, element): (usize, &Element)| {
             let outcome = test(self, index);
             let present = match wanted {
@@ -177,6 +188,8 @@ impl Run<'_, '_> {
 /// Cancels the elements that are written alike on both sides, one for one.
 fn without_common(a: &[Element], b: &[Element]) -> (Vec<Element>, Vec<Element>) {
     let mut rest = b.to_vec();
-    let unmatched = |element: &&Element| rest.iter().position(|other| other == *element).map(|at| rest.remove(at)).is_none();
+    let unmatched = |element: &&Element| {
+        rest.iter().position(|other| other == *element).map(|at| rest.remove(at)).is_none()
+    };
     (a.iter().filter(unmatched).copied().collect(), rest)
 }

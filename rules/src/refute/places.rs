@@ -154,14 +154,18 @@ impl Places {
         let cell = (self.births.len() < Cells::CAPACITY).then_some(Cell(self.births.len() as u8))?;
         self.births.push(birth);
         if birth > Epoch::ENTRY {
-            self.open.iter_mut().filter(|open| open.since < birth).for_each(|open| open.excluded |= cell.into());
+            self.open
+                .iter_mut()
+                .filter(|open| open.since < birth)
+                .for_each(|open| open.excluded |= cell.into());
         }
         Some(cell)
     }
 
     pub(super) fn new_open(&mut self, since: Epoch) -> Place {
         let later = self.cells().iter().filter(|&cell| self.birth(cell) > since);
-        let excluded = if since == self.now { Cells::NONE } else { later.fold(Cells::NONE, |all, c| all | c.into()) };
+        let excluded =
+            if since == self.now { Cells::NONE } else { later.fold(Cells::NONE, |all, c| all | c.into()) };
         self.open.push(Open { same_as: None, since, excluded });
         Place::Open(OpenId(self.open.len() as u32 - 1))
     }
@@ -193,8 +197,12 @@ impl Places {
         let possible = match (a, b) {
             _ if a == b => return Some(true),
             (Place::Cell(_), Place::Cell(_)) => false,
-            (Place::Open(id), Place::Cell(cell)) | (Place::Cell(cell), Place::Open(id)) => self.candidates(id).has(cell),
-            (Place::Open(a), Place::Open(b)) => !self.apart.iter().any(|&pair| pair == [a, b] || pair == [b, a]),
+            (Place::Open(id), Place::Cell(cell)) | (Place::Cell(cell), Place::Open(id)) => {
+                self.candidates(id).has(cell)
+            }
+            (Place::Open(a), Place::Open(b)) => {
+                !self.apart.iter().any(|&pair| pair == [a, b] || pair == [b, a])
+            }
         };
         (!possible).then_some(false)
     }
@@ -204,7 +212,9 @@ impl Places {
         match (a, b) {
             (Place::Open(id), other) | (other, Place::Open(id)) if equal => self.identify(id, other),
             (Place::Open(a), Place::Open(b)) => self.apart.push([a, b]),
-            (Place::Open(id), Place::Cell(cell)) | (Place::Cell(cell), Place::Open(id)) => self.exclude(id, cell.into()),
+            (Place::Open(id), Place::Cell(cell)) | (Place::Cell(cell), Place::Open(id)) => {
+                self.exclude(id, cell.into())
+            }
             (Place::Cell(_), Place::Cell(_)) => {}
         }
     }

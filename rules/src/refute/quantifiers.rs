@@ -66,7 +66,8 @@ impl<'p> Run<'_, 'p> {
         let mut dependent = FxHashSet::from_iter([variable]);
         let mut parts = self.terms.below(&[formula]);
         parts.retain(|&part| {
-            self.terms.node(part).operands().iter().any(|operand| dependent.contains(operand)) && dependent.insert(part)
+            self.terms.node(part).operands().iter().any(|operand| dependent.contains(operand))
+                && dependent.insert(part)
         });
         let mut trials = vec![Term::FALSE, Term::TRUE];
         if let Node::UnknownInt(_) = self.terms.node(variable) {
@@ -96,10 +97,18 @@ impl<'p> Run<'_, 'p> {
     }
 
     /// Adds the values of `variable` at which `difference` may reach zero.
-    fn roots(&mut self, variable: Term, difference: Term, dependent: &FxHashSet<Term>, found: &mut Vec<Term>) -> Flow {
+    fn roots(
+        &mut self,
+        variable: Term,
+        difference: Term,
+        dependent: &FxHashSet<Term>,
+        found: &mut Vec<Term>,
+    ) -> Flow {
         self.step()?;
         let multiples = self.terms.as_sum(difference).multiples;
-        let Some((part, factor)) = multiples.into_iter().rfind(|(part, _)| dependent.contains(part)) else { return Ok(()) };
+        let Some((part, factor)) = multiples.into_iter().rfind(|(part, _)| dependent.contains(part)) else {
+            return Ok(());
+        };
         let rest = self.terms.linear(difference, -&factor, part, 0);
         match *self.terms.node(part) {
             Node::Ite(_, then, otherwise) => {

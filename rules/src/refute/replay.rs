@@ -117,7 +117,8 @@ struct Script<'w> {
 impl Script<'_> {
     fn leap(&mut self, before: &State) -> Option<Supplied> {
         self.occasions += 1;
-        let Leap { vars, heap: contents, .. } = self.witness.leaps.get(self.leaps).filter(|leap| leap.occasion == self.occasions)?;
+        let Leap { vars, heap: contents, .. } =
+            self.witness.leaps.get(self.leaps).filter(|leap| leap.occasion == self.occasions)?;
         self.leaps += 1;
         let mut heap = before.heap.clone();
         contents.apply(&mut heap);
@@ -128,7 +129,10 @@ impl Script<'_> {
 impl Oracle for Script<'_> {
     fn havoc(&mut self, var: &Var, _site: Site) -> Value {
         self.locals += 1;
-        self.witness.locals.get(self.locals - 1).map_or_else(|| Value::default_of(var.sort), |(_, datum)| datum.value())
+        self.witness
+            .locals
+            .get(self.locals - 1)
+            .map_or_else(|| Value::default_of(var.sort), |(_, datum)| datum.value())
     }
 
     fn after_call(&mut self, _site: Site, _callee: &Procedure, before: &State) -> Option<Supplied> {

@@ -41,28 +41,36 @@ impl<'p> Search<'p> {
     /// A real run says more than a weak invariant does, so those come first.
     pub(super) fn all(&mut self, effort: u64) -> Option<Searched> {
         let (params, statements) = match self.judge.stage.item {
-            Item::Procedure(procedure) => (&procedure.contract.params, procedure.body.as_ref().map(|body| &*body.statements)),
+            Item::Procedure(procedure) => {
+                (&procedure.contract.params, procedure.body.as_ref().map(|body| &*body.statements))
+            }
             Item::Lemma(lemma) => (&lemma.params, None),
         };
         // Each location may be any of the others, so even the smallest heaps grow in number with them.
         let locations = params.iter().filter(|param| param.sort == Sort::Loc).count() as u64;
         let effort = effort * (1 + locations.min(24).pow(2) / 40);
-        let is_cut = |it: &Statement| matches!(it.kind, StatementKind::While { .. } | StatementKind::Call { .. });
+        let is_cut =
+            |it: &Statement| matches!(it.kind, StatementKind::While { .. } | StatementKind::Call { .. });
         if !Statement::all(statements.unwrap_or_default()).any(is_cut) {
             return self.one(Mode::Real, effort);
         }
         let (real, modular) = (self.one(Mode::Real, effort / 2), self.one(Mode::Modular, effort / 2));
         let (real, modular) = real.zip(modular)?;
-        Some(Searched { cells: real.cells.min(modular.cells), exhaustive: real.exhaustive && modular.exhaustive })
+        Some(Searched {
+            cells: real.cells.min(modular.cells),
+            exhaustive: real.exhaustive && modular.exhaustive,
+        })
     }
 
     /// Of the loops and calls that a counterexample leaps over, finds one that is to blame alone.
     pub(super) fn blame(&mut self, counterexample: &mut Counterexample, unproved: &'p [Check]) {
-        let sites: Vec<Site> = counterexample.witness.leaps.iter().rev().filter_map(|leap| leap.site).unique().collect();
+        let sites: Vec<Site> =
+            counterexample.witness.leaps.iter().rev().filter_map(|leap| leap.site).unique().collect();
         for &site in sites.iter().filter(|_| sites.len() > 1).take(8) {
             self.judge.retry(counterexample.refutes.map(|index| &unproved[index]));
             self.one(Mode::Only(site), AFTERTHOUGHT);
-            if let Some(better) = self.judge.found.drain(..).find(|other| other.check == counterexample.check) {
+            if let Some(better) = self.judge.found.drain(..).find(|other| other.check == counterexample.check)
+            {
                 return counterexample.witness = better.witness;
             }
         }
@@ -99,7 +107,12 @@ impl<'p> Search<'p> {
                 if self.judge.is_done() {
                     return;
                 }
-                self.sweep(mode, least + extra, Choices::shuffled((spread * LARGEST + extra) as u64), RUNS_PER_START);
+                self.sweep(
+                    mode,
+                    least + extra,
+                    Choices::shuffled((spread * LARGEST + extra) as u64),
+                    RUNS_PER_START,
+                );
             }
         }
     }

@@ -47,12 +47,15 @@ impl<'t> Problem<'t> {
 
     /// `None` if there is nothing to ask.
     pub(super) fn query(&self) -> Option<Query> {
-        (!self.asked.is_empty() || !self.facts.is_empty()).then(|| query(self.terms, &self.facts, &self.asked))
+        (!self.asked.is_empty() || !self.facts.is_empty())
+            .then(|| query(self.terms, &self.facts, &self.asked))
     }
 
     pub(super) fn solve(&self, query: &Query, solver: &mut Solver) -> Verdict {
         match solver(query) {
-            Some(Answer::Model(values)) => Verdict::Possible(self.asked.iter().copied().zip(values).collect()),
+            Some(Answer::Model(values)) => {
+                Verdict::Possible(self.asked.iter().copied().zip(values).collect())
+            }
             Some(Answer::NoModel) => Verdict::Impossible,
             Some(_) => Verdict::TooHard,
             None => Verdict::Interrupted,

@@ -73,7 +73,8 @@ impl<'p> Syntax<'p> {
         Statement::all(block).all(|statement| match &statement.kind {
             StatementKind::Assign(_, expr) | StatementKind::If { condition: expr, .. } => {
                 let traits = self.traits(expr);
-                matches!(expr.sort, Sort::Int | Sort::Bool) && !(traits.applies || traits.divides || traits.has_locations)
+                matches!(expr.sort, Sort::Int | Sort::Bool)
+                    && !(traits.applies || traits.divides || traits.has_locations)
             }
             _ => false,
         })

@@ -133,7 +133,9 @@ impl Terms {
     }
 
     fn gap(&self, term: Term) -> Option<Gap> {
-        let Node::Sum(sum) = self.node(term) else { return Some(Gap { plus: term, minus: Term::ZERO, offset: 0 }) };
+        let Node::Sum(sum) = self.node(term) else {
+            return Some(Gap { plus: term, minus: Term::ZERO, offset: 0 });
+        };
         let offset = sum.constant.to_i32()?.into();
         match &sum.multiples[..] {
             [(plus, one)] if one.is_one() => Some(Gap { plus: *plus, minus: Term::ZERO, offset }),

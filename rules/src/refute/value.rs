@@ -83,7 +83,8 @@ pub(super) struct Scope {
 
 impl Scope {
     pub(super) fn new(heap: &Rc<Heap>, params: &[Var], args: impl IntoIterator<Item = Value>) -> Self {
-        let mut scope = Self { values: Vec::with_capacity(params.len() + 4), heap: heap.clone(), old: heap.clone() };
+        let mut scope =
+            Self { values: Vec::with_capacity(params.len() + 4), heap: heap.clone(), old: heap.clone() };
         params.iter().zip(args).for_each(|(param, arg)| scope.set(param, arg));
         scope
     }

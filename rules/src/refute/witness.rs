@@ -80,9 +80,11 @@ impl Run<'_, '_> {
     /// `None` if the locations are too many.
     pub(super) fn witness(&self, model: &Model) -> Option<Witness> {
         let (story, memory) = (&self.story, &self.memory);
-        let variables = story.locals.iter().chain(story.handovers.iter().flat_map(|handover| &handover.values));
-        let values = (story.args.iter().chain(variables.map(|(_, value)| value)).chain(memory.revealed.values()))
-            .chain(memory.symbols.iter().flat_map(|entry| entry.args.iter().chain([&entry.value])));
+        let variables =
+            story.locals.iter().chain(story.handovers.iter().flat_map(|handover| &handover.values));
+        let values =
+            (story.args.iter().chain(variables.map(|(_, value)| value)).chain(memory.revealed.values()))
+                .chain(memory.symbols.iter().flat_map(|entry| entry.args.iter().chain([&entry.value])));
         let mut places = self.places.clone();
         for value in values {
             if let Value::Loc(place) = value {
@@ -97,12 +99,23 @@ impl Run<'_, '_> {
 impl Scribe<'_> {
     fn witness(&self) -> Witness {
         let data = |values: &[Value]| values.iter().map(|value| self.datum(value)).collect();
-        let vars = |vars: &[(&Var, Value)]| vars.iter().map(|(var, value)| (var.id, self.datum(value))).collect();
-        let leap = |&Handover { occasion, site, epoch, ref values }| Leap { occasion, site, vars: vars(values), heap: self.contents(epoch) };
+        let vars =
+            |vars: &[(&Var, Value)]| vars.iter().map(|(var, value)| (var.id, self.datum(value))).collect();
+        let leap = |&Handover { occasion, site, epoch, ref values }| Leap {
+            occasion,
+            site,
+            vars: vars(values),
+            heap: self.contents(epoch),
+        };
         Witness {
             args: data(&self.story.args),
             locals: vars(&self.story.locals),
-            symbols: self.memory.symbols.iter().map(|it| (it.symbol.clone(), data(&it.args), self.datum(&it.value))).collect(),
+            symbols: self
+                .memory
+                .symbols
+                .iter()
+                .map(|it| (it.symbol.clone(), data(&it.args), self.datum(&it.value)))
+                .collect(),
             heap: self.contents(Epoch::ENTRY),
             leaps: self.story.handovers.iter().map(leap).collect(),
         }
@@ -112,7 +125,9 @@ impl Scribe<'_> {
         let revealed = self.memory.revealed.iter().filter(|((since, ..), _)| *since == epoch);
         Contents {
             size: self.cells.partition_point(|&cell| self.places.birth(cell) <= epoch) as u32 - 1,
-            fields: revealed.map(|(&(_, cell, field), value)| (self.number(cell), field.clone(), self.datum(value))).collect(),
+            fields: revealed
+                .map(|(&(_, cell, field), value)| (self.number(cell), field.clone(), self.datum(value)))
+                .collect(),
         }
     }
 
@@ -127,7 +142,9 @@ impl Scribe<'_> {
 
     fn datum(&self, value: &Value) -> Datum {
         let int = |term| Datum::Int(self.integer(term));
-        let present = |all: &[Element]| all.iter().filter(|it| !self.integer(it.present).is_zero()).map(|it| int(it.value)).collect();
+        let present = |all: &[Element]| {
+            all.iter().filter(|it| !self.integer(it.present).is_zero()).map(|it| int(it.value)).collect()
+        };
         match value {
             Value::Loc(place) => match self.places.resolved(*place) {
                 Place::Cell(cell) => Datum::Loc(self.number(cell)),
@@ -137,7 +154,10 @@ impl Scribe<'_> {
             Value::Bool(term) => Datum::Bool(!self.integer(*term).is_zero()),
             Value::Locs(cells) => {
                 let known = *cells & self.places.cells();
-                Datum::Collection(Sort::LocSet, known.iter().map(|cell| Datum::Loc(self.number(cell))).collect())
+                Datum::Collection(
+                    Sort::LocSet,
+                    known.iter().map(|cell| Datum::Loc(self.number(cell))).collect(),
+                )
             }
             Value::Set(all) => Datum::Collection(Sort::IntSet, present(all)),
             Value::Multiset(all) => Datum::Collection(Sort::Multiset, present(all)),

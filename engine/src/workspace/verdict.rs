@@ -1,0 +1,131 @@
+//! What is known of one item: its proof and its search for counterexamples, put together.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use framelog_frontend::core::{Lemma, Program};
+use framelog_rules::refute::Replay;
+use framelog_rules::task::Item;
+use itertools::Itertools;
+use rustc_hash::FxHashSet;
+
+use super::schedule::Settled;
+use super::store::{Answer, Digest};
+use super::{Message, Sources, wording};
+use crate::prover::Stats;
+use crate::refuter::Findings;
+
+#[derive(Clone, Debug, Default)]
+pub struct Verdict {
+    /// The item is verified exactly if there are none.
+    pub failures: Vec<Failure>,
+    /// Whether it was known before this round.
+    pub cached: bool,
+    /// What it took when it was worked out.
+    pub elapsed: Duration,
+    pub stats: Stats,
+    /// The lemmas that the prover found for itself.
+    pub discovered: Vec<Arc<Lemma>>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Failure {
+    pub message: Message,
+    pub counterexample: Option<Arc<Refutation>>,
+}
+
+/// A counterexample, and the way from its sites back to the text.
+#[derive(Debug)]
+pub struct Refutation {
+    pub sources: Sources,
+    pub replay: Replay,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Status {
+    Verified,
+    Refuted,
+    Unknown,
+}
+
+impl Status {
+    pub fn name(self) -> &'static str {
+        match self {
+            Status::Verified => "verified",
+            Status::Refuted => "refuted",
+            Status::Unknown => "unknown",
+        }
+    }
+}
+
+impl Verdict {
+    pub fn status(&self) -> Status {
+        match &self.failures[..] {
+            [] => Status::Verified,
+            failures if failures.iter().any(|failure| failure.counterexample.is_some()) => Status::Refuted,
+            _ => Status::Unknown,
+        }
+    }
+
+    /// Whether framelog itself went wrong on this item.
+    pub fn is_fault(&self) -> bool {
+        self.failures.iter().any(|failure| failure.message.code == wording::INTERNAL)
+    }
+}
+
+/// `answered` holds the questions that a prover worked on in this round.
+pub(super) fn of_item(
+    sources: &Sources,
+    item: &Item,
+    settled: &Settled,
+    answered: &FxHashSet<Digest>,
+) -> Verdict {
+    let mut verdict = Verdict { cached: true, ..Verdict::default() };
+    let (mut unproved, mut findings) = (&[][..], &Findings::default());
+    for step in [&settled.proof].into_iter().chain(settled.search.as_ref().map(|(search, _)| search)) {
+        verdict.cached &= !answered.contains(&step.question);
+        verdict.elapsed += step.record.elapsed;
+        match &step.record.answer {
+            Answer::Proof(outcome) => {
+                (unproved, verdict.stats) = (&outcome.unproved, outcome.stats);
+                verdict.discovered.clone_from(&outcome.discovered);
+            }
+            Answer::Search(found) => findings = found,
+            Answer::Fault(fault) => verdict
+                .failures
+                .push(Failure { message: wording::fault(sources, item.name(), fault), counterexample: None }),
+        }
+    }
+    let refuted = settled
+        .search
+        .iter()
+        .flat_map(|(_, program)| refutations(sources, item, program, findings))
+        .collect_vec();
+    for (index, unproved) in unproved.iter().enumerate() {
+        if !refuted.iter().any(|(refutes, _)| *refutes == Some(index)) {
+            let message =
+                wording::unproved(sources, item.name(), unproved, findings, &settled.unproved_lemmas);
+            verdict.failures.push(Failure { message, counterexample: None });
+        }
+    }
+    verdict.failures.extend(refuted.into_iter().map(|(_, failure)| failure));
+    verdict.failures.sort_by_key(|Failure { message, .. }| {
+        (message.location.span.start, message.related.first().map(|(conjunct, _)| conjunct.span.start))
+    });
+    verdict
+}
+
+/// Each with the index of the unproved check that it refutes. Replaying confirms even what came from the cache.
+fn refutations(
+    sources: &Sources,
+    item: &Item,
+    program: &Program,
+    findings: &Findings,
+) -> Vec<(Option<usize>, Failure)> {
+    let confirmed = findings.counterexamples.iter().filter_map(|found| {
+        let refutation = Refutation { sources: sources.clone(), replay: found.replay(item, program)? };
+        let message = wording::refuted(sources, item.name(), &found.check);
+        Some((found.refutes, Failure { message, counterexample: Some(Arc::new(refutation)) }))
+    });
+    confirmed.collect()
+}
