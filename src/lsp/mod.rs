@@ -49,7 +49,7 @@ pub(crate) fn lsp(args: LspArgs) -> Result {
         "serverInfo": {"name": "framelog", "version": env!("CARGO_PKG_VERSION")},
     });
     connection.initialize_finish(id, result).map_err(|error| refused(&error))?;
-    let session = Session::new(Workspace::new(&folders, args.dialect.get()), settings);
+    let session = Session::new(Workspace::new(&[], args.dialect.get()), settings);
     Server::new(Client::new(connection.sender, abilities), session, folders)?.run(&connection.receiver)
 }
 

@@ -3,7 +3,7 @@
 #![cfg(target_os = "linux")]
 
 use crate::fixtures::{arithmetic, item, project, save, verify};
-use crate::support::{Child, Project, children, eventually, files_below, stat};
+use crate::support::{Child, Project, Run, children, eventually, files_below, shell, stat};
 
 /// The pigeonhole principle for integers, which is true and takes a solver exponential time.
 pub(crate) fn hard(name: &str) -> String {
@@ -62,6 +62,17 @@ fn a_hard_goal_costs_its_own_item_and_is_not_cached() {
         assert!(pigeons["diagnostics"][0]["notes"].to_string().contains("time ran out"), "{pigeons}");
         assert_eq!(item(&report, "easy")["status"], "verified");
     }
+}
+
+#[test]
+fn a_long_run_shows_progress_on_a_terminal_only() {
+    let project = project(&[("a.fl", &hard("pigeons"))]);
+    let shows = |script| {
+        let run = Run::of(shell(project.path(), script).env("TERM", "xterm"));
+        (run.stdout + &run.stderr).contains("verifying [")
+    };
+    assert!(shows("script --quiet --command 'framelog verify --timeout=0.7' /dev/null"));
+    assert!(!shows("framelog verify --timeout=0.7"));
 }
 
 #[test]

@@ -101,18 +101,19 @@ impl Cache {
         let total =
             |used| self.records.values().filter(|record| record.used == used).map(size).sum::<usize>();
         // As much again as the run used, so that a large codebase can go back and forth between two branches.
-        let mut room = self.limits.unused_bytes.max(total(true));
-        if !(self.damaged || self.segments.len() > self.limits.segments || total(false) > 2 * room) {
+        let (room, mut unused) = (self.limits.unused_bytes.max(total(true)), total(false));
+        if !(self.damaged || self.segments.len() > self.limits.segments || unused > 2 * room) {
             return;
         }
-        let unused = self.records.iter().rev().filter(|(_, record)| !record.used);
-        let fitting =
-            unused.take_while(|(_, record)| room.checked_sub(size(record)).map(|left| room = left).is_some());
-        let mut kept: Vec<_> = fitting.collect();
-        kept.reverse();
-        kept.extend(self.records.iter().filter(|(_, record)| record.used));
+        self.records.retain(|_, record| {
+            let dropped = !record.used && unused > room;
+            unused -= if dropped { size(record) } else { 0 };
+            !dropped
+        });
+        // What is in use counts as newest.
+        self.records.sort_by_key(|_, record| record.used);
         let merged: Vec<u8> =
-            kept.into_iter().flat_map(|(key, record)| encode(*key, &record.value)).collect();
+            self.records.iter().flat_map(|(key, record)| encode(*key, &record.value)).collect();
         self.append(&merged);
         if self.writable {
             self.damaged = false;
@@ -234,6 +235,15 @@ mod tests {
         assert!(sizes.len() <= 4 && sizes.iter().sum::<u64>() < 2500, "{sizes:?}");
         let mut cache = Cache::open(folder.path(), SMALL);
         assert!(cache.get(key(195)).is_some() && cache.get(key(5)).is_none());
+    }
+
+    #[test]
+    fn a_long_lived_run_merges_once() {
+        let folder = tempfile::tempdir().unwrap();
+        run(folder.path(), 0..100);
+        let mut cache = Cache::open(folder.path(), SMALL);
+        (0..10).for_each(|_| cache.tidy());
+        assert!(segments(folder.path())[0].metadata().unwrap().len() < 1100);
     }
 
     #[test]

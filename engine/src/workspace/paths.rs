@@ -113,7 +113,7 @@ pub fn discover(paths: &[PathBuf]) -> (Vec<PathBuf>, Vec<Message>) {
                 // A link back to an ancestor leads only to files that the search finds anyway.
                 Err(error) => match (error.path(), error.io_error()) {
                     (Some(path), Some(cause)) if path.is_dir() => {
-                        let name = path.display().to_string();
+                        let name = path.strip_prefix("./").unwrap_or(path).display().to_string();
                         let text = format!("cannot search `{name}`: {}", ReadError::from_io(cause));
                         errors.push(Message::about_path(&name, Code::Unreadable.name(), text));
                     }

@@ -128,16 +128,17 @@ impl Schedule {
             if old.as_ref().is_none_or(|old| old.document != document) {
                 edited.insert(file);
             }
-            let current = old.as_ref().is_some_and(|old| {
+            let outdated = |old: &FileState| {
                 let mut lemmas = environment.iter().flat_map(|environment| &environment.lemmas);
                 let imports_edited = || closure(db, file).imported.iter().any(|i| edited.contains(&i.file));
-                !edited.contains(&file)
-                    && old.environment == environment
-                    && !lemmas.any(|lemma| lemmas_changed.contains(&lemma.file))
-                    && !old.any(|stage| matches!(stage, Stage::Waiting))
+                edited.contains(&file)
+                    || old.environment != environment
+                    || lemmas.any(|lemma| lemmas_changed.contains(&lemma.file))
+                    || old.any(|stage| matches!(stage, Stage::Waiting))
                     // A failure points into other files, and its counterexample runs their code.
-                    && !(old.any(|stage| stage.proved() == Some(false)) && imports_edited())
-            });
+                    || (old.any(|stage| stage.proved() == Some(false)) && imports_edited())
+            };
+            let current = old.as_ref().is_some_and(|old| !outdated(old));
             let state = FileState { document, environment, entries: IndexMap::default() };
             match old {
                 Some(old) if current => {

@@ -26,7 +26,8 @@ impl Editor {
         let mut output = BufReader::new(server.stdout.take().unwrap());
         let (sender, incoming) = mpsc::channel();
         thread::spawn(move || {
-            std::iter::from_fn(|| Message::read(&mut output).ok()?).try_for_each(|m| sender.send(m))
+            std::iter::from_fn(|| Message::read(&mut output).ok()?)
+                .try_for_each(|message| sender.send(message).ok())
         });
         let mut editor = Self { project, server, incoming, unread: Vec::new(), counter: 0 };
         editor.request("initialize", json!({"rootUri": editor.uri(""), "capabilities": capabilities}));
