@@ -88,6 +88,33 @@ impl Formulas {
         NodeId(self.nodes.insert_full(Node { operator, args: args.into() }).0 as u32)
     }
 
+    /// Like [`node`](Self::node), with Boolean constants worked out.
+    pub(crate) fn simplified(&mut self, operator: Operator, args: &[NodeId]) -> NodeId {
+        let truth = |node: &NodeId| match self.nodes[node.index()].operator {
+            Operator::Bool(value) => Some(value),
+            _ => None,
+        };
+        match (&operator, args) {
+            (Operator::Not, [only]) if truth(only).is_some() => self.node(Operator::Bool(truth(only) == Some(false)), &[]),
+            (Operator::Ite, [condition, then, otherwise]) if truth(condition).is_some() || then == otherwise => {
+                *if truth(condition) == Some(true) { then } else { otherwise }
+            }
+            (Operator::Eq, [a, b]) if a == b => self.node(Operator::Bool(true), &[]),
+            (Operator::Eq, &[a, b]) => self.node(operator, &[a.min(b), a.max(b)]),
+            (Operator::And | Operator::Or, _) => {
+                let unit = operator == Operator::And;
+                let open: SmallVec<[NodeId; 4]> = args.iter().copied().filter(|arg| truth(arg) != Some(unit)).collect();
+                match open[..] {
+                    _ if open.iter().any(|arg| truth(arg).is_some()) => self.node(Operator::Bool(!unit), &[]),
+                    [] => self.node(Operator::Bool(unit), &[]),
+                    [only] => only,
+                    _ => self.node(operator, &open),
+                }
+            }
+            _ => self.node(operator, args),
+        }
+    }
+
     pub fn assert(&mut self, formula: NodeId) {
         self.assertions.push(formula);
     }

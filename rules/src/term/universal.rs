@@ -1,0 +1,61 @@
+//! A formula that holds for all values of its variables, and the patterns by which it gets instantiated.
+
+use super::{Args, Head, Role, Term, Terms, Ty};
+
+/// Why a universal formula holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Source {
+    /// A fact about supports or termination. Its instances are cheap and set off no others.
+    Inferred,
+    /// A lemma of the user's, or a quantifier.
+    Stated,
+    /// The discovered lemma with this index.
+    Discovered(usize),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Universal {
+    pub(crate) source: Source,
+    /// Beside these, it holds for every heap if it mentions [`Term::HEAP`].
+    pub(crate) variables: Args,
+    pub(crate) body: Term,
+    /// The applications of predicates that the body needs to be true.
+    pub(crate) premises: Vec<Term>,
+    /// The other applications and reads that have a variable as an argument.
+    pub(crate) conclusions: Vec<Term>,
+    /// A term of this form makes an instance worth having.
+    pub(crate) leads: Vec<Term>,
+}
+
+impl Universal {
+    pub(crate) fn new(terms: &Terms, source: Source, variables: &[Term], body: Term) -> Self {
+        let inside = terms.subterms_where(body, |term| terms.is_open(term));
+        let variables: Args = variables.iter().copied().filter(|variable| inside.contains(variable)).collect();
+        let takes = |term: Term, wanted: &[Term]| {
+            matches!(terms.head(term), Head::Apply(_) | Head::Earlier(_) | Head::Symbol(_) | Head::Read(_))
+                && terms.args(term).iter().any(|arg| wanted.contains(arg))
+        };
+        // A lemma about constants has only its heap to match.
+        let wanted = if inside.iter().any(|&term| takes(term, &variables)) { &variables[..] } else { &[Term::HEAP] };
+        let is_pattern = |&term: &Term| takes(term, wanted);
+        let role = |term| terms.role(term);
+        let negative = terms.premises(body);
+        let (premises, mut conclusions): (Vec<Term>, Vec<Term>) = (inside.iter().copied().filter(is_pattern))
+            .partition(|term| negative.contains(term) && role(*term).is_some_and(|role| role != Role::Function));
+        if premises.iter().chain(&conclusions).any(|&term| role(term).is_some()) {
+            conclusions.retain(|&term| !matches!(terms.head(term), Head::Read(_)));
+        }
+        let is_earlier = |term: &&Term| matches!(terms.head(**term), Head::Earlier(_));
+        let is_predicate = |term: &&Term| terms.ty(**term) == Ty::Bool && role(**term) == Some(Role::Predicate);
+        let leads = match premises.iter().find(is_earlier) {
+            Some(&earlier) => vec![earlier],
+            None if premises.is_empty() => conclusions.clone(),
+            None => premises.iter().chain(conclusions.iter().filter(is_predicate)).copied().collect(),
+        };
+        Self { source, variables, body, premises, conclusions, leads }
+    }
+
+    pub(crate) fn led_by(self, lead: Term) -> Self {
+        Self { leads: vec![lead], ..self }
+    }
+}

@@ -1,0 +1,111 @@
+//! Compiles definitions and lemmas to rules, and gives every rule its points.
+
+use std::sync::LazyLock;
+
+use framelog_frontend::core::Name;
+use itertools::Itertools;
+
+use crate::datalog::{self, Atom, Literal, Rule};
+use crate::term::{Head, RelationId, Source, Term, Terms, Universal};
+use crate::vc::Vocabulary;
+
+/// The relations that say what to look for, and so belong to no point.
+const DEMANDS: [&str; 3] = ["ask", "live", "anchor"];
+
+static GENERAL: LazyLock<Vec<Rule<Term>>> = LazyLock::new(|| parse(include_str!("symbolic.dl"), &[]));
+
+pub(super) fn rules(vocabulary: &mut Vocabulary) -> Vec<Rule<Term>> {
+    let Vocabulary { terms, relations, universals, .. } = vocabulary;
+    let mut rules = GENERAL.clone();
+    for &id in relations.iter() {
+        rules.extend(unfolding_rules(terms, id));
+    }
+    rules.extend(universals.iter().flat_map(|universal| lemma_rule(terms, universal)));
+    rules
+}
+
+/// An application opens to the case whose guard holds. A recursive case also needs its start to be an anchor.
+fn unfolding_rules(terms: &mut Terms, id: RelationId) -> Vec<Rule<Term>> {
+    let (generic, walked) = (terms.generic_application(id), terms.relation(id).walked.clone());
+    let mut rules = Vec::new();
+    for case in terms.cases(id) {
+        let mut constants = vec![generic, terms.and(&case.guards), case.value];
+        let mut application = "live(A), c0 = @generic(A)".to_owned();
+        if !terms.recursive_calls(id, case.value).is_empty() {
+            if walked.is_empty() {
+                continue;
+            }
+            application += ", @is_small(A)";
+            for &at in &walked {
+                application += &format!(", X{at} = @instance(c{}, A), anchor(X{at})", constants.len());
+                constants.push(terms.relation(id).params[at]);
+            }
+        }
+        let text = format!(
+            "ask(G) :- {application}, G = @instance(c1, A).
+             opens(A, V) :- {application}, G = @instance(c1, A), holds(G), V = @instance(c2, A)."
+        );
+        rules.extend(parse(&text, &constants));
+    }
+    rules
+}
+
+/// A lemma becomes a rule if one application in it fixes all its variables.
+fn lemma_rule(terms: &mut Terms, lemma: &Universal) -> Vec<Rule<Term>> {
+    let (trigger, source) = match (&lemma.premises[..], &lemma.leads[..]) {
+        // Reports name the discovered lemmas that a proof uses, and only the solver can tell.
+        _ if matches!(lemma.source, Source::Discovered(_)) => return Vec::new(),
+        (&[premise], _) if terms.operands(Head::Or, &lemma.body).iter().any(|&part| terms.args(part) == [premise]) => (premise, "fact"),
+        ([], &[lead]) => (lead, "live"),
+        _ => return Vec::new(),
+    };
+    let (Head::Apply(id), args) = terms.parts(trigger) else { return Vec::new() };
+    if !args[1..].iter().copied().sorted().eq(lemma.variables.iter().copied().sorted()) {
+        return Vec::new();
+    }
+    let unmet = terms.not(trigger);
+    let rest = terms.operands(Head::Or, &lemma.body).iter().copied().filter(|&part| source == "live" || part != unmet);
+    let rest = terms.or(&rest.collect_vec());
+    let by_position = args[1..].iter().copied().zip(terms.relation(id).params.clone()).collect_vec();
+    let constants = [terms.generic_application(id), terms.substitute(rest, &by_position)];
+    parse(&format!("fact(G) :- {source}(A), c0 = @generic(A), G = @instance(c1, A)."), &constants)
+}
+
+/// `c0`, `c1` and so on stand for the constants.
+fn parse(text: &str, constants: &[Term]) -> Vec<Rule<Term>> {
+    let constant = |word: &str| match word {
+        "false" => Some(Term::FALSE),
+        _ => constants.get(word.strip_prefix('c')?.parse::<usize>().ok()?).copied(),
+    };
+    datalog::parse(text, constant).expect("the tier's rules parse").into_iter().map(with_points).collect()
+}
+
+/// Adds a first column for the point to each relation that has one. The body's points must lie on one path.
+fn with_points(Rule { mut head, body }: Rule<Term>) -> Rule<Term> {
+    let has_point = |atom: &Atom<Term>| !DEMANDS.contains(&&*atom.relation);
+    let variable = |name: String| datalog::Term::Var(Name::from(name));
+    let (mut latest, mut lifted) = (None, Vec::new());
+    for (at, mut literal) in body.into_iter().enumerate() {
+        let mut meeting = None;
+        if let Literal::Holds(atom) = &mut literal
+            && has_point(atom)
+        {
+            let point = variable(format!("Point{at}"));
+            atom.args.insert(0, point.clone());
+            latest = Some(match latest {
+                None => point,
+                Some(before) => {
+                    let results = vec![variable(format!("Latest{at}"))];
+                    meeting = Some(Literal::Call { results: results.clone(), function: "both".into(), args: vec![before, point] });
+                    results[0].clone()
+                }
+            });
+        }
+        lifted.push(literal);
+        lifted.extend(meeting);
+    }
+    if has_point(&head) {
+        head.args.insert(0, latest.unwrap_or(datalog::Term::Const(Term::START)));
+    }
+    Rule { head, body: lifted }
+}

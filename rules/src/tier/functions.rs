@@ -1,0 +1,277 @@
+//! The functions with which rules take terms apart and build others. None of them looks at any fact.
+
+use smallvec::smallvec;
+
+use super::literal::{Literal, is_union, pieces};
+use crate::datalog::Row;
+use crate::term::{Args, Head, Term, Terms, Ty};
+
+type Answers = Vec<Row<Term>>;
+type Function = fn(&mut Terms, &[Term], &mut Answers);
+
+pub(super) const FUNCTIONS: [(&str, Function); 28] = [
+    ("both", both),
+    ("consequence", consequence),
+    ("conditional", conditional),
+    ("denial", denial),
+    ("sufficient", sufficient),
+    ("halves", halves),
+    ("subject", subject),
+    ("bounded", bounded),
+    ("replaced", replaced),
+    ("part", |terms, args, out| parts(terms, args[0], out)),
+    ("inner", |terms, args, out| terms.parts(args[0]).1.into_iter().for_each(|arg| parts(terms, arg, out))),
+    ("argument", argument),
+    ("equation", equation),
+    ("reduction", reduction),
+    ("piece", piece),
+    ("difference", difference),
+    ("disjoint", |terms, args, out| out.push(smallvec![terms.disjoint(args[0], args[1])])),
+    ("bound", |terms, args, out| inclusion(terms, args[0], true, out)),
+    ("inclusion", |terms, args, out| inclusion(terms, args[0], false, out)),
+    ("candidate", candidate),
+    ("separation", separation),
+    ("generic", generic),
+    ("instance", |terms, args, out| out.push(smallvec![terms.instantiate_at(args[0], args[1])])),
+    ("is_formula", |terms, args, out| filter(terms.ty(args[0]) == Ty::Bool, out)),
+    ("is_location", |terms, args, out| filter(terms.ty(args[0]) == Ty::Loc, out)),
+    ("is_set", |terms, args, out| filter(terms.ty(args[0]) == Ty::LocSet, out)),
+    ("is_cell", |terms, args, out| filter(terms.head(args[0]) == Head::Single, out)),
+    ("is_small", is_small),
+];
+
+/// Adds the answers of the function at this position in the plan.
+pub fn call(terms: &mut Terms, function: usize, args: &[Term], answers: &mut Answers) {
+    FUNCTIONS[function].1(terms, args, answers);
+}
+
+fn filter(holds: bool, out: &mut Answers) {
+    out.extend(holds.then(Row::new));
+}
+
+fn give(out: &mut Answers, values: impl IntoIterator<Item = Term>) {
+    out.extend(values.into_iter().map(|value| smallvec![value]));
+}
+
+/// The later of two points on one path.
+fn both(terms: &mut Terms, args: &[Term], out: &mut Answers) {
+    let (later, earlier) = if terms.rank(args[0]).age < terms.rank(args[1]).age { (args[1], args[0]) } else { (args[0], args[1]) };
+    give(out, (earlier == Term::START || terms.extends(later, earlier)).then_some(later));
+}
+
+fn consequence(terms: &mut Terms, args: &[Term], out: &mut Answers) {
+    match Literal::of(terms, args[0]) {
+        Literal::All(operands) => give(out, operands),
+        Literal::Inside(a, b) if is_union(terms, a) => give(out, pieces(terms, a).into_iter().map(|a| terms.subset(a, b))),
+        Literal::Inside(a, b) if terms.head(b) == Head::Difference => {
+            let sides = terms.parts(b).1;
+            give(out, [terms.subset(a, sides[0]), terms.disjoint(a, sides[1])]);
+        }
+        Literal::Apart(a, b) if is_union(terms, a) || is_union(terms, b) => {
+            for a in pieces(terms, a) {
+                give(out, pieces(terms, b).into_iter().map(|b| terms.disjoint(a, b)));
+            }
+        }
+        Literal::Atom(atom, true) => {
+            if let (Head::Earlier(id), args) = terms.parts(atom) {
+                give(out, [terms.make(Head::Apply(id), Ty::Bool, &args)]);
+            }
+        }
+        _ => {}
+    }
+}
+
+/// A condition, and what the formula says if that holds.
+fn conditional(terms: &mut Terms, args: &[Term], out: &mut Answers) {
+    const ALTERNATIVES: usize = 6;
+    if let Literal::Any(operands) = Literal::of(terms, args[0])
+        && operands.len() <= ALTERNATIVES
+    {
+        for &operand in &operands {
+            let others: Args = operands.iter().copied().filter(|&other| other != operand).collect();
+            out.push(smallvec![terms.not(operand), terms.or(&others)]);
+        }
+    }
+}
+
+fn denial(terms: &mut Terms, args: &[Term], out: &mut Answers) {
+    if let Literal::Atom(atom, false) = Literal::of(terms, args[0]) {
+        give(out, [atom]);
+    }
+}
+
+/// Formulas each of which implies this one.
+fn sufficient(terms: &mut Terms, args: &[Term], out: &mut Answers) {
+    match Literal::of(terms, args[0]) {
+        Literal::Any(operands) => give(out, operands),
+        Literal::Inside(a, b) if terms.head(a) == Head::Difference => {
+            let sides = terms.parts(a).1;
+            let wider = terms.cells(&[b, sides[1]]);
+            give(out, [terms.subset(sides[0], wider)]);
+        }
+        Literal::Apart(a, b) if !is_union(terms, a) && !is_union(terms, b) => {
+            for (set, other) in [(a, b), (b, a)] {
+                if let (Head::Difference, sides) = terms.parts(set) {
+                    give(out, [terms.disjoint(sides[0], other), terms.subset(other, sides[1])]);
+                }
+            }
+        }
+        _ => {}
+    }
+}
+
+/// Pairs of formulas that together imply this one.
+fn halves(terms: &mut Terms, args: &[Term], out: &mut Answers) {
+    let split = |terms: &mut Terms, set: Term| match terms.parts(set) {
+        (Head::Union, parts) => Some([&parts[..parts.len() / 2], &parts[parts.len() / 2..]].map(|half| terms.cells(half))),
+        (Head::Ite, parts) => Some([parts[1], parts[2]]),
+        _ => None,
+    };
+    let halves = match Literal::of(terms, args[0]) {
+        Literal::All(parts) => Some([&parts[..parts.len() / 2], &parts[parts.len() / 2..]].map(|half| terms.and(half))),
+        Literal::Inside(a, b) => match split(terms, a) {
+            Some(sets) => Some(sets.map(|a| terms.subset(a, b))),
+            None if terms.head(b) == Head::Ite => split(terms, b).map(|sets| sets.map(|b| terms.subset(a, b))),
+            None => None,
+        },
+        Literal::Apart(a, b) => {
+            let (a, b) = if is_union(terms, b) || !is_union(terms, a) && terms.head(b) == Head::Ite { (b, a) } else { (a, b) };
+            split(terms, a).map(|sets| sets.map(|a| terms.disjoint(a, b)))
+        }
+        _ => None,
+    };
+    out.extend(halves.map(|halves| Row::from_slice(&halves)));
+}
+
+/// The terms that an equal one may replace in a formula that is not about sets.
+fn subject(terms: &mut Terms, args: &[Term], out: &mut Answers) {
+    if let Literal::Atom(atom, _) = Literal::of(terms, args[0]) {
+        match terms.parts(atom) {
+            (Head::Eq | Head::Le, sides) => give(out, sides),
+            (Head::True | Head::False, _) => {}
+            _ => give(out, [atom]),
+        }
+    }
+}
+
+/// The sets that a larger one may replace in a goal.
+fn bounded(terms: &mut Terms, args: &[Term], out: &mut Answers) {
+    match Literal::of(terms, args[0]) {
+        Literal::Inside(a, _) if !is_union(terms, a) => give(out, [a]),
+        Literal::Apart(a, b) if !is_union(terms, a) && !is_union(terms, b) => give(out, [a, b]),
+        _ => {}
+    }
+}
+
+/// The whole, with one of its subjects, bounded sets or arguments replaced.
+fn replaced(terms: &mut Terms, args: &[Term], out: &mut Answers) {
+    let (whole, old, new) = (args[0], args[1], args[2]);
+    let swap = |term: Term| if term == old { new } else { term };
+    let in_arguments = |terms: &mut Terms, term: Term| terms.remake(term, &terms.args(term).iter().copied().map(swap).collect::<Args>());
+    let result = match (terms.ty(whole) == Ty::Bool).then(|| Literal::of(terms, whole)) {
+        Some(Literal::Inside(a, b)) => terms.subset(swap(a), b),
+        Some(Literal::Apart(a, b)) => terms.disjoint(swap(a), swap(b)),
+        Some(Literal::Atom(atom, positive)) => {
+            let atom = if atom == old { new } else { in_arguments(terms, atom) };
+            if positive { atom } else { terms.not(atom) }
+        }
+        _ => in_arguments(terms, whole),
+    };
+    give(out, [result]);
+}
+
+/// The outermost subterms that rules have something to say about.
+fn parts(terms: &mut Terms, term: Term, out: &mut Answers) {
+    let is_part = |terms: &Terms, term: Term| match terms.head(term) {
+        Head::Apply(_) | Head::Earlier(_) | Head::Read(_) | Head::Symbol(_) | Head::Ite => true,
+        Head::Union => false,
+        _ => terms.ty(term) == Ty::LocSet,
+    };
+    let is_closed = |terms: &Terms, term: Term| !matches!(terms.head(term), Head::Forall | Head::Witness(_));
+    for inner in terms.subterms_where(term, |term| !is_part(terms, term) && is_closed(terms, term)) {
+        match (terms.head(inner), terms.args(inner)) {
+            _ if is_part(terms, inner) => give(out, [inner]),
+            (Head::Member, &[location, _]) if terms.ty(location) == Ty::Loc => give(out, [terms.cell(location)]),
+            (Head::Eq, &[a, b]) if terms.ty(a) == Ty::Loc => give(out, [a, b].map(|side| terms.cell(side))),
+            _ => {}
+        }
+    }
+}
+
+fn argument(terms: &mut Terms, args: &[Term], out: &mut Answers) {
+    if matches!(terms.head(args[0]), Head::Apply(_) | Head::Earlier(_) | Head::Read(_) | Head::Symbol(_) | Head::Single) {
+        give(out, terms.args(args[0]).iter().copied().filter(|&arg| terms.ty(arg) != Ty::Heap));
+    }
+}
+
+/// The two sides of an equation, if the greater is worth replacing.
+fn equation(terms: &mut Terms, args: &[Term], out: &mut Answers) {
+    if let (Head::Eq, &[lesser, greater]) = (terms.head(args[0]), terms.args(args[0]))
+        && (terms.ty(greater) == Ty::Loc || matches!(terms.head(greater), Head::Apply(_) | Head::Read(_) | Head::Fresh(_)))
+    {
+        out.push(smallvec![greater, lesser]);
+    }
+}
+
+/// A condition, and what the term equals if that holds.
+fn reduction(terms: &mut Terms, args: &[Term], out: &mut Answers) {
+    if let (Head::Ite, &[condition, then, otherwise]) = (terms.head(args[0]), terms.args(args[0])) {
+        out.extend([smallvec![condition, then], smallvec![terms.not(condition), otherwise]]);
+    } else if let Some(frame) = terms.frame(args[0]) {
+        out.push(smallvec![frame.condition, frame.value]);
+    }
+}
+
+fn piece(terms: &mut Terms, args: &[Term], out: &mut Answers) {
+    if terms.ty(args[0]) == Ty::LocSet {
+        give(out, pieces(terms, args[0]));
+    }
+}
+
+/// For `u - v`, each piece of `u` with `v`.
+fn difference(terms: &mut Terms, args: &[Term], out: &mut Answers) {
+    if let (Head::Difference, &[whole, removed]) = (terms.head(args[0]), terms.args(args[0])) {
+        out.extend(pieces(terms, whole).into_iter().map(|piece| smallvec![piece, removed]));
+    }
+}
+
+fn inclusion(terms: &mut Terms, formula: Term, in_union: bool, out: &mut Answers) {
+    if let Literal::Inside(a, b) = Literal::of(terms, formula)
+        && !is_union(terms, a)
+        && is_union(terms, b) == in_union
+    {
+        out.push(smallvec![a, b]);
+    }
+}
+
+/// For a goal that a set is inside a union, the set with each piece.
+fn candidate(terms: &mut Terms, args: &[Term], out: &mut Answers) {
+    if let Literal::Inside(a, b) = Literal::of(terms, args[0])
+        && !is_union(terms, a)
+    {
+        out.extend(pieces(terms, b).into_iter().map(|piece| smallvec![a, piece]));
+    }
+}
+
+fn separation(terms: &mut Terms, args: &[Term], out: &mut Answers) {
+    if let Literal::Apart(a, b) = Literal::of(terms, args[0])
+        && !is_union(terms, a)
+        && !is_union(terms, b)
+    {
+        out.push(smallvec![a, b]);
+    }
+}
+
+/// The application of the same relation to its own parameters.
+fn generic(terms: &mut Terms, args: &[Term], out: &mut Answers) {
+    if let Head::Apply(id) = terms.head(args[0]) {
+        give(out, [terms.generic_application(id)]);
+    }
+}
+
+/// On a cycle, an argument that is no location could grow with each unfolding.
+fn is_small(terms: &mut Terms, args: &[Term], out: &mut Answers) {
+    const SIZE: u32 = 24;
+    let is_small = |&arg: &Term| matches!(terms.ty(arg), Ty::Loc | Ty::Heap) || terms.rank(arg).size <= SIZE;
+    filter(terms.args(args[0]).iter().all(is_small), out);
+}

@@ -1,0 +1,75 @@
+//! The Datalog tier: rules over symbolic heaps, which close obligations and select instances for the rest.
+//!
+//! The values in its relations are terms. `symbolic.dl` has the rules that hold for any definitions, and
+//! [`compile`] adds those that a vocabulary's definitions and lemmas give.
+
+mod compile;
+mod functions;
+mod knowledge;
+mod literal;
+
+use std::sync::Arc;
+
+pub use functions::call;
+pub use knowledge::Knowledge;
+pub(crate) use knowledge::View;
+use rustc_hash::FxHashSet;
+
+use crate::datalog::{Fact, Plan, Relation, Row};
+use crate::term::{Priority, Term, Terms};
+use crate::vc::{Sequent, Vocabulary};
+
+/// The rules of one vocabulary.
+pub struct Program {
+    pub plan: Arc<Plan<Term>>,
+    given: Relation,
+    ask: Relation,
+    anchor: Relation,
+    holds: Relation,
+    alias: Relation,
+}
+
+pub type Inputs = FxHashSet<Fact<Term>>;
+
+impl Program {
+    /// Adds the rules' constants to the vocabulary's terms.
+    pub fn new(vocabulary: &mut Vocabulary) -> Self {
+        let rules = compile::rules(vocabulary);
+        let names = functions::FUNCTIONS.map(|(name, _)| name);
+        let plan = Plan::new(&rules, &["holds", "alias", "opens"], &names).expect("the tier's rules are well formed");
+        let [given, ask, anchor, holds, alias] = ["given", "ask", "anchor", "holds", "alias"]
+            .map(|name| plan.relation(name).expect("symbolic.dl has this relation"));
+        Self { plan: Arc::new(plan), given, ask, anchor, holds, alias }
+    }
+
+    /// The symbolic heaps and the goals of some sequents, as facts.
+    pub fn inputs<'a>(&self, terms: &Terms, sequents: impl IntoIterator<Item = &'a Sequent>) -> Inputs {
+        let fact = |relation, row: &[Term]| Fact { relation, row: Row::from_slice(row) };
+        let mut inputs = Inputs::from_iter([fact(self.given, &[Term::START, Term::TRUE])]);
+        let mut seen = FxHashSet::default();
+        for sequent in sequents {
+            let mut formulas = vec![sequent.goal];
+            inputs.insert(fact(self.ask, &[sequent.goal]));
+            for (point, priority, formula) in terms.assumptions(sequent.point).take_while(|step| seen.insert(step.0)) {
+                if priority == Priority::Essential {
+                    inputs.insert(fact(self.given, &[point, formula]));
+                    formulas.push(formula);
+                }
+            }
+            let applications = formulas.into_iter().flat_map(|formula| terms.subterms_where(formula, |term| !seen.contains(&term)));
+            let roots: Vec<Term> = applications.collect();
+            let starts = roots.iter().flat_map(|&root| terms.walked_args(root));
+            inputs.extend(starts.chain(sequent.touched.iter().copied()).map(|anchor| fact(self.anchor, &[anchor])));
+            seen.extend(roots);
+        }
+        inputs
+    }
+}
+
+impl Sequent {
+    /// The latest point at which the tier learns anything. Sequents that share it go to the solver together.
+    pub fn base(&self, terms: &Terms) -> Term {
+        let mut assumptions = terms.assumptions(self.point);
+        assumptions.find(|&(_, priority, _)| priority == Priority::Essential).map_or(Term::START, |(point, ..)| point)
+    }
+}
