@@ -49,11 +49,16 @@ impl<V: Datum> Dataflow<V> {
     /// Runs on the calling thread. `function` gets a function's position in the plan's list, and its
     /// arguments; a filter holds if it gives any value.
     pub fn new(plan: Arc<Plan<V>>, mut function: impl FnMut(usize, &[V]) -> Option<V> + 'static) -> Self {
-        let worker = Worker::new(WorkerConfig::default(), Allocator::Thread(Default::default()), None);
         let functions = move |index, args: &[V], answers: &mut Vec<Row<V>>| {
             answers.extend(function(index, args).map(|value| Row::from_iter([value])));
         };
-        Self::on_worker(worker, plan, Box::new(functions))
+        Self::with_functions(plan, Box::new(functions))
+    }
+
+    /// Like [`new`](Self::new), for functions with several answers or results.
+    pub(crate) fn with_functions(plan: Arc<Plan<V>>, functions: Functions<V>) -> Self {
+        let worker = Worker::new(WorkerConfig::default(), Allocator::Thread(Default::default()), None);
+        Self::on_worker(worker, plan, functions)
     }
 
     /// One worker's share of a dataflow. All must settle in step, and the first gets the changes.
@@ -99,15 +104,23 @@ impl<V: Datum> Dataflow<V> {
 
     /// Runs to the fixpoint, and gives the changes to the outputs since the last call, sorted.
     pub fn settle(&mut self) -> Vec<Change<V>> {
+        self.settle_unless(|| false).unwrap_or_default()
+    }
+
+    /// Gives up once `stop` says so, after which the dataflow is of no further use.
+    pub(crate) fn settle_unless(&mut self, mut stop: impl FnMut() -> bool) -> Option<Vec<Change<V>>> {
         let epoch = self.input.time() + 1;
         self.input.advance_to(epoch);
         self.input.flush();
         while self.probe.less_than(&epoch) {
             self.worker.step_or_park(None);
+            if stop() {
+                return None;
+            }
         }
         let mut changes = self.output.take();
         consolidate(&mut changes);
         let change = |(Fact { relation, row }, diff)| Change { relation, row, added: diff > 0 };
-        changes.into_iter().map(change).collect()
+        Some(changes.into_iter().map(change).collect())
     }
 }

@@ -1,5 +1,7 @@
 //! How far instantiation goes. A proof climbs a ladder of depths, since most need only the first rungs.
 
+use crate::tier::Knowledge;
+
 /// Which applications are unfolded because of where they start.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Anchoring {
@@ -38,14 +40,34 @@ impl Depth {
     };
     const TOUCHED: Self = Self { anchoring: Anchoring::Touched, steps: 6_000_000, ..Self::SELECTED };
     const ONCE: Self = Self { unfoldings: 1, lemma_rounds: 2, ..Self::TOUCHED };
-    const ALIASED: Self = Self { anchoring: Anchoring::Aliased, loose: true, background: true, steps: 12_000_000, ..Self::ONCE };
+    const ALIASED: Self = Self {
+        anchoring: Anchoring::Aliased,
+        loose: true,
+        background: true,
+        steps: 12_000_000,
+        ..Self::ONCE
+    };
     const TWICE: Self = Self { unfoldings: 2, lemma_rounds: 3, ..Self::ALIASED };
-    const OFTEN: Self = Self { anchoring: Anchoring::Touched, unfoldings: 6, terms: 4_000, loose: false, steps: 4_000_000, ..Self::TWICE };
+    const OFTEN: Self = Self {
+        anchoring: Anchoring::Touched,
+        unfoldings: 6,
+        terms: 4_000,
+        loose: false,
+        steps: 4_000_000,
+        ..Self::TWICE
+    };
 
     /// From shallow to deep. The first rung is of use only after the Datalog tier.
-    pub const LADDER: [Self; 6] = [Self::SELECTED, Self::TOUCHED, Self::ONCE, Self::ALIASED, Self::TWICE, Self::OFTEN];
+    pub const LADDER: [Self; 6] =
+        [Self::SELECTED, Self::TOUCHED, Self::ONCE, Self::ALIASED, Self::TWICE, Self::OFTEN];
 
     /// For guesses about one step of a definition, and for finding contradictions in a contract.
     pub const INFERENCE: Self = Self { background: true, lemma_rounds: 1, steps: 1_000_000, ..Self::ONCE };
-    pub(crate) const MUTUAL_INFERENCE: Self = Self { unfoldings: 3, lemma_rounds: 2, terms: 3_000, ..Self::INFERENCE };
+    pub(crate) const MUTUAL_INFERENCE: Self =
+        Self { unfoldings: 3, lemma_rounds: 2, terms: 3_000, ..Self::INFERENCE };
+
+    /// Whether it is worth trying with what the Datalog tier knows.
+    pub fn suits(&self, knowledge: &Knowledge) -> bool {
+        self.anchoring > Anchoring::Selected || !knowledge.is_empty()
+    }
 }

@@ -151,7 +151,10 @@ impl<'a> Encoder<'a> {
     }
 
     fn function(&mut self, key: (Head, Option<Term>, Facet), domain: Vec<Sort>, range: Sort) -> FunctionId {
-        *self.functions.entry(key).or_insert_with(|| self.formulas.declare(self.terms.label(key.0), domain, range))
+        *self
+            .functions
+            .entry(key)
+            .or_insert_with(|| self.formulas.declare(self.terms.label(key.0), domain, range))
     }
 
     /// A facet of an application, read, symbol or constant. `extra` is the facet's own argument.
@@ -218,7 +221,8 @@ impl<'a> Encoder<'a> {
                 }
             }
             Head::Ite => {
-                let operands = [self.value(args[0]), self.content(args[1], element), self.content(args[2], element)];
+                let operands =
+                    [self.value(args[0]), self.content(args[1], element), self.content(args[2], element)];
                 self.node(Operator::Ite, &operands)
             }
             Head::Union | Head::Difference | Head::Intersection | Head::Complement => {
@@ -258,7 +262,8 @@ impl<'a> Encoder<'a> {
             (Head::Union, _) => self.node(Operator::Add, operands),
             _ => {
                 let (is_less, rest) = (self.node(Operator::Le, operands), self.node(Operator::Sub, operands));
-                let [then, otherwise] = if head == Head::Difference { [zero, rest] } else { [operands[0], operands[1]] };
+                let [then, otherwise] =
+                    if head == Head::Difference { [zero, rest] } else { [operands[0], operands[1]] };
                 self.node(Operator::Ite, &[is_less, then, otherwise])
             }
         }

@@ -78,9 +78,22 @@ impl<'a> Instances<'a> {
         let mut rewriter = Rewriter::new(problem.knowledge.at(terms, problem.base));
         let touched = problem.sequents.last().into_iter().flat_map(|sequent| &sequent.touched);
         let anchors = touched.map(|&location| rewriter.normal(terms, location)).collect();
-        let universals = problem.vocabulary.universals.iter().map(|universal| (Term::TRUE, universal.clone())).collect();
+        let universals =
+            problem.vocabulary.universals.iter().map(|universal| (Term::TRUE, universal.clone())).collect();
         let (uses, present, selection, early_elements, arguments, pending) = Default::default();
-        Self { terms, rewriter, depth: problem.depth, anchors, uses, present, selection, early_elements, universals, arguments, pending }
+        Self {
+            terms,
+            rewriter,
+            depth: problem.depth,
+            anchors,
+            uses,
+            present,
+            selection,
+            early_elements,
+            universals,
+            arguments,
+            pending,
+        }
     }
 
     pub(super) fn normal(&mut self, term: Term) -> Term {
@@ -119,7 +132,9 @@ impl<'a> Instances<'a> {
             let mut found = Vec::new();
             for (guard, universal) in std::mem::take(&mut self.universals) {
                 let matches = Matcher::new(&mut self, &universal).instances();
-                found.extend(matches.into_iter().map(|(instance, origin)| (guard, universal.source, instance, origin)));
+                found.extend(
+                    matches.into_iter().map(|(instance, origin)| (guard, universal.source, instance, origin)),
+                );
                 self.universals.push((guard, universal));
             }
             found.retain(|&(guard, _, instance, _)| done.insert((guard, instance)));
@@ -174,7 +189,10 @@ impl<'a> Instances<'a> {
         }
         let earlier = self.uses.get(&term).copied();
         if let Some(earlier) = earlier {
-            used = Use { polarity: earlier.polarity.with(used.polarity), origin: earlier.origin.nearest(used.origin) };
+            used = Use {
+                polarity: earlier.polarity.with(used.polarity),
+                origin: earlier.origin.nearest(used.origin),
+            };
             if used == earlier {
                 return;
             }
@@ -195,7 +213,12 @@ impl<'a> Instances<'a> {
             }
             Head::At => {
                 self.selection.elements.insert(args[1]);
-                return self.terms.parts(args[0]).1.into_iter().for_each(|collection| self.visit(collection, used));
+                return self
+                    .terms
+                    .parts(args[0])
+                    .1
+                    .into_iter()
+                    .for_each(|collection| self.visit(collection, used));
             }
             _ if self.terms.compares_collections(term) => self.comparison(term, used),
             _ => {}
@@ -210,7 +233,9 @@ impl<'a> Instances<'a> {
             self.selection.comparisons.insert(atom);
         }
         let ty = self.terms.ty(self.terms.args(atom)[0]);
-        if let Some(element) = ty.element().filter(|_| ty != Ty::Seq && used.polarity.covers(Polarity::Negative)) {
+        if let Some(element) =
+            ty.element().filter(|_| ty != Ty::Seq && used.polarity.covers(Polarity::Negative))
+        {
             let witness = self.terms.witness(atom, 0, element);
             let there = self.terms.make(Head::At, Ty::Bool, &[atom, witness]);
             self.selection.assertions.insert(self.terms.implies(there, atom));
@@ -221,12 +246,16 @@ impl<'a> Instances<'a> {
     fn quantifier(&mut self, atom: Term, used: Use, earlier: Option<Use>) {
         let args = self.terms.parts(atom).1;
         let [variables @ .., body] = &args[..] else { return };
-        let is_new = |polarity| used.polarity.covers(polarity) && !earlier.is_some_and(|e| e.polarity.covers(polarity));
+        let is_new = |polarity| {
+            used.polarity.covers(polarity) && !earlier.is_some_and(|e| e.polarity.covers(polarity))
+        };
         if is_new(Polarity::Positive) {
             self.universals.push((atom, Universal::new(self.terms, Source::Stated, variables, *body)));
         }
         if is_new(Polarity::Negative) {
-            let witness = |(at, &variable): (usize, &Term)| (variable, self.terms.witness(atom, at, self.terms.ty(variable)));
+            let witness = |(at, &variable): (usize, &Term)| {
+                (variable, self.terms.witness(atom, at, self.terms.ty(variable)))
+            };
             let witnesses: Vec<_> = variables.iter().enumerate().map(witness).collect();
             let there = self.terms.substitute(*body, &witnesses);
             let there = self.normal(there);
@@ -242,9 +271,17 @@ impl<'a> Instances<'a> {
         if ty.element().is_none() || !self.arguments.insert(collection) {
             return;
         }
-        let others: Args = self.arguments.iter().copied().filter(|&other| other != collection && self.terms.ty(other) == ty).collect();
+        let others: Args = self
+            .arguments
+            .iter()
+            .copied()
+            .filter(|&other| other != collection && self.terms.ty(other) == ty)
+            .collect();
         for other in others.into_iter().take(COMPARED) {
-            let (equal, identical) = (self.terms.eq(collection, other), self.terms.make(Head::Identical, Ty::Bool, &[other, collection]));
+            let (equal, identical) = (
+                self.terms.eq(collection, other),
+                self.terms.make(Head::Identical, Ty::Bool, &[other, collection]),
+            );
             let extensionality = self.terms.implies(equal, identical);
             self.assert_as_is(extensionality, origin);
         }

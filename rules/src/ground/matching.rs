@@ -38,20 +38,26 @@ impl<'m, 'a> Matcher<'m, 'a> {
             self.heaps_for(None).into_iter().for_each(|heap| self.complete(in_heap(&empty, heap)));
         }
         for &lead in &self.universal.leads {
-            let is_goal = self.search.terms.ty(lead) == Ty::Bool && !self.universal.premises.is_empty() && !self.universal.premises.contains(&lead);
+            let is_goal = self.search.terms.ty(lead) == Ty::Bool
+                && !self.universal.premises.is_empty()
+                && !self.universal.premises.contains(&lead);
             for term in self.candidates(lead) {
                 let wanted = !is_goal || self.search.uses[&term].polarity.covers(Polarity::Negative);
                 let Some(binding) = self.matched(lead, term, &empty).filter(|_| wanted) else { continue };
-                self.heaps_for(Some(term)).into_iter().for_each(|heap| self.complete(in_heap(&binding, heap)));
+                self.heaps_for(Some(term))
+                    .into_iter()
+                    .for_each(|heap| self.complete(in_heap(&binding, heap)));
             }
         }
         self.found
     }
 
     fn candidates(&self, pattern: Term) -> Vec<Term> {
-        let present = self.search.present.get(&self.search.terms.head(pattern)).into_iter().flatten().copied();
+        let present =
+            self.search.present.get(&self.search.terms.head(pattern)).into_iter().flatten().copied();
         let is_near = |term: &Term| {
-            self.universal.source == Source::Inferred || self.search.uses[term].origin.lemmas < self.search.depth.lemma_rounds
+            self.universal.source == Source::Inferred
+                || self.search.uses[term].origin.lemmas < self.search.depth.lemma_rounds
         };
         present.filter(is_near).collect()
     }
@@ -64,7 +70,8 @@ impl<'m, 'a> Matcher<'m, 'a> {
         }
         let patterns = self.universal.premises.iter().chain(&self.universal.conclusions);
         let present = patterns.filter_map(|&pattern| self.search.present.get(&terms.head(pattern))).flatten();
-        let mut heaps: TermSet = present.map(|&term| terms.args(term)[0]).filter(|&heap| terms.ty(heap) == Ty::Heap).collect();
+        let mut heaps: TermSet =
+            present.map(|&term| terms.args(term)[0]).filter(|&heap| terms.ty(heap) == Ty::Heap).collect();
         if let Some(lead) = lead.filter(|&lead| terms.ty(terms.args(lead)[0]) == Ty::Heap) {
             let fields = match terms.head(lead) {
                 Head::Read(field) => FieldSet::of(field),
@@ -77,7 +84,10 @@ impl<'m, 'a> Matcher<'m, 'a> {
 
     fn matched(&self, pattern: Term, term: Term, binding: &Binding) -> Option<Binding> {
         let terms = &*self.search.terms;
-        let mut binding = Binding { pairs: binding.pairs.clone(), origin: binding.origin.farthest(self.search.uses[&term].origin) };
+        let mut binding = Binding {
+            pairs: binding.pairs.clone(),
+            origin: binding.origin.farthest(self.search.uses[&term].origin),
+        };
         let mut mismatches = 0;
         for (&wanted, &arg) in terms.args(pattern).iter().zip(terms.args(term)) {
             match binding.get(wanted) {
@@ -97,12 +107,15 @@ impl<'m, 'a> Matcher<'m, 'a> {
             return;
         }
         self.fuel -= 1;
-        let Some(&variable) = self.universal.variables.iter().find(|&&variable| binding.get(variable).is_none()) else {
+        let Some(&variable) =
+            self.universal.variables.iter().find(|&&variable| binding.get(variable).is_none())
+        else {
             return self.emit(&binding);
         };
         let universal = self.universal;
         let has_variable = |pattern: &&Term| self.search.terms.args(**pattern).contains(&variable);
-        let patterns: Args = universal.premises.iter().chain(&universal.conclusions).filter(has_variable).copied().collect();
+        let patterns: Args =
+            universal.premises.iter().chain(&universal.conclusions).filter(has_variable).copied().collect();
         let mut tried = TermSet::default();
         for &pattern in &patterns {
             for term in self.candidates(pattern) {
@@ -126,8 +139,10 @@ impl<'m, 'a> Matcher<'m, 'a> {
     fn guesses(&mut self, variable: Term, is_unmatched: bool) -> Vec<Term> {
         let terms = &mut *self.search.terms;
         let (ty, inside) = (terms.ty(variable), terms.subterms(self.universal.body));
-        let is_element = inside.iter().any(|&term| terms.head(term) == Head::Member && terms.args(term)[0] == variable);
-        let elements = self.search.selection.elements.iter().copied().filter(|&element| terms.ty(element) == ty);
+        let is_element =
+            inside.iter().any(|&term| terms.head(term) == Head::Member && terms.args(term)[0] == variable);
+        let elements =
+            self.search.selection.elements.iter().copied().filter(|&element| terms.ty(element) == ty);
         // A witness that an instance has brought would bring the next.
         let is_early = |&element: &Term| self.search.early_elements.contains(&element);
         if is_element {
@@ -157,7 +172,10 @@ impl<'m, 'a> Matcher<'m, 'a> {
 
     fn emit(&mut self, binding: &Binding) {
         let Universal { conclusions, body, source, .. } = self.universal;
-        if !self.search.depth.loose && !conclusions.is_empty() && !conclusions.iter().any(|&pattern| self.is_present(pattern, binding)) {
+        if !self.search.depth.loose
+            && !conclusions.is_empty()
+            && !conclusions.iter().any(|&pattern| self.is_present(pattern, binding))
+        {
             return;
         }
         let Origin { unfoldings, lemmas } = binding.origin;

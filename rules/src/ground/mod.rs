@@ -42,7 +42,8 @@ pub fn query(terms: &mut Terms, problem: &Problem) -> Grounding {
     let wanted = |priority| priority != Priority::Background || problem.depth.background;
     let since = |terms: &Terms, point, earlier| {
         let added = terms.assumptions(point).take_while(|&(point, ..)| point != earlier);
-        let mut added: Vec<Term> = added.filter(|&(_, priority, _)| wanted(priority)).map(|(.., formula)| formula).collect();
+        let mut added: Vec<Term> =
+            added.filter(|&(_, priority, _)| wanted(priority)).map(|(.., formula)| formula).collect();
         added.reverse();
         added
     };
@@ -72,7 +73,8 @@ pub fn query(terms: &mut Terms, problem: &Problem) -> Grounding {
 
     let mut encoder = Encoder::new(terms, &selection);
     let goals = goals.into_iter().map(|goal| encoder.value(goal)).collect();
-    let (premises, traced) = selection.traced.iter().map(|(&lemma, all)| (lemma, encoder.conjunction(all))).unzip();
+    let (premises, traced) =
+        selection.traced.iter().map(|(&lemma, all)| (lemma, encoder.conjunction(all))).unzip();
     let question = Question::Entailment { goals, premises: traced };
     Grounding { query: Query { formulas: encoder.finish(), question, steps: problem.depth.steps }, premises }
 }

@@ -82,13 +82,16 @@ impl<'a> Rewriter<'a> {
 
     fn decide(&mut self, terms: &mut Terms, condition: Term) -> Option<bool> {
         let negated = terms.not(condition);
-        let (truth, fact) = [(true, condition), (false, negated)].into_iter().find(|&(_, fact)| self.holds(terms, fact))?;
+        let (truth, fact) =
+            [(true, condition), (false, negated)].into_iter().find(|&(_, fact)| self.holds(terms, fact))?;
         self.facts.push(fact);
         Some(truth)
     }
 
     pub(super) fn holds(&self, terms: &Terms, formula: Term) -> bool {
-        self.known.holds(formula) || terms.head(formula) == Head::And && terms.args(formula).iter().all(|&part| self.known.holds(part))
+        self.known.holds(formula)
+            || terms.head(formula) == Head::And
+                && terms.args(formula).iter().all(|&part| self.known.holds(part))
     }
 
     /// The term one step back in its heap's history, if the Frame Theorem is known to apply.

@@ -57,7 +57,8 @@ impl Encoder<'_> {
 
     /// The tails of the last part of either side.
     fn tails_for(&self, equation: Term) -> impl Iterator<Item = NodeId> {
-        let last_parts = self.terms.args(equation).iter().filter_map(|side| self.terms.operands(Head::Union, side).last());
+        let last_parts =
+            self.terms.args(equation).iter().filter_map(|side| self.terms.operands(Head::Union, side).last());
         last_parts.filter_map(|&part| self.sequences.tails.get(&self.function_of(part))).flatten().copied()
     }
 

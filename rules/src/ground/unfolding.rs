@@ -39,7 +39,8 @@ impl Instances<'_> {
             && !walked.is_empty()
             && walked.iter().all(|start| self.anchors.contains(start));
         origin.unfoldings < self.depth.unfoldings
-            || origin.unfoldings < UNFOLDINGS && (is_anchored || self.rewriter.known.unfolds(self.terms, application))
+            || origin.unfoldings < UNFOLDINGS
+                && (is_anchored || self.rewriter.known.unfolds(self.terms, application))
     }
 
     fn frame(&mut self, term: Term, used: Use) {
@@ -55,7 +56,8 @@ impl Instances<'_> {
             let guard = self.terms.and(&case.guards);
             let whole = self.terms.subterms(case.value).into_iter().chain(self.terms.subterms(guard));
             if whole.into_iter().all(|part| self.terms.applied(part).is_none()) {
-                let [guard, value] = [guard, case.value].map(|template| self.terms.instantiate_at(template, application));
+                let [guard, value] =
+                    [guard, case.value].map(|template| self.terms.instantiate_at(template, application));
                 self.equate(guard, application, value, used);
             }
         }
@@ -63,10 +65,15 @@ impl Instances<'_> {
 
     /// Applies the relation at dereferenced locations that its start may equal. Congruence does the rest.
     fn at_aliases(&mut self, application: Term, used: Use) {
-        let (Some(id), (_, args)) = (self.terms.applied(application), self.terms.parts(application)) else { return };
+        let (Some(id), (_, args)) = (self.terms.applied(application), self.terms.parts(application)) else {
+            return;
+        };
         let &[at] = &self.terms.relation(id).walked[..] else { return };
-        let is_only_location = args.iter().filter(|&&arg| self.terms.ty(arg) == Ty::Loc).count() == 1 && args.len() == 2;
-        let aliases: Args = if self.depth.anchoring == Anchoring::Aliased && (is_only_location || used.origin.unfoldings <= 1) {
+        let is_only_location =
+            args.iter().filter(|&&arg| self.terms.ty(arg) == Ty::Loc).count() == 1 && args.len() == 2;
+        let aliases: Args = if self.depth.anchoring == Anchoring::Aliased
+            && (is_only_location || used.origin.unfoldings <= 1)
+        {
             self.anchors.iter().copied().collect()
         } else {
             let branches = self.terms.subterms_where(args[at + 1], |term| self.terms.head(term) == Head::Ite);

@@ -95,15 +95,20 @@ impl Formulas {
             _ => None,
         };
         match (&operator, args) {
-            (Operator::Not, [only]) if truth(only).is_some() => self.node(Operator::Bool(truth(only) == Some(false)), &[]),
-            (Operator::Ite, [condition, then, otherwise]) if truth(condition).is_some() || then == otherwise => {
+            (Operator::Not, [only]) if truth(only).is_some() => {
+                self.node(Operator::Bool(truth(only) == Some(false)), &[])
+            }
+            (Operator::Ite, [condition, then, otherwise])
+                if truth(condition).is_some() || then == otherwise =>
+            {
                 *if truth(condition) == Some(true) { then } else { otherwise }
             }
             (Operator::Eq, [a, b]) if a == b => self.node(Operator::Bool(true), &[]),
             (Operator::Eq, &[a, b]) => self.node(operator, &[a.min(b), a.max(b)]),
             (Operator::And | Operator::Or, _) => {
                 let unit = operator == Operator::And;
-                let open: SmallVec<[NodeId; 4]> = args.iter().copied().filter(|arg| truth(arg) != Some(unit)).collect();
+                let open: SmallVec<[NodeId; 4]> =
+                    args.iter().copied().filter(|arg| truth(arg) != Some(unit)).collect();
                 match open[..] {
                     _ if open.iter().any(|arg| truth(arg).is_some()) => self.node(Operator::Bool(!unit), &[]),
                     [] => self.node(Operator::Bool(unit), &[]),

@@ -34,7 +34,10 @@ impl Terms {
         match head {
             Head::Havoc(_) => {
                 let footprint = self.footprint(term, history[0]);
-                Some(Frame { condition: self.subset(footprint, history[1]), value: self.at(term, history[0]) })
+                Some(Frame {
+                    condition: self.subset(footprint, history[1]),
+                    value: self.at(term, history[0]),
+                })
             }
             Head::Join => {
                 let (then, otherwise) = (self.at(term, history[1]), self.at(term, history[2]));

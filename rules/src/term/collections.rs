@@ -57,7 +57,8 @@ impl Terms {
         /// Branches may be shared, so that going through a large one could take exponential time.
         const PRUNED_SIZE: u32 = 2_000;
         let parts = self.operands(Head::Union, &support).iter().filter(|part| !covered.contains(part));
-        let (branching, mut parts): (Args, Args) = parts.partition(|&&part| self.head(part) == Head::Ite);
+        let (branching, mut parts): (Args, Args) =
+            parts.copied().partition(|&part| self.head(part) == Head::Ite);
         let covered = [covered, &parts].concat();
         for part in branching {
             let args = self.parts(part).1;
@@ -78,7 +79,8 @@ impl Terms {
         }
         let removed = self.operands(Head::Union, &b);
         let is_removed = |part: &&Term| ty != Ty::Multiset && removed.contains(part);
-        let rest: Args = self.operands(Head::Union, &a).iter().filter(|part| !is_removed(part)).copied().collect();
+        let rest: Args =
+            self.operands(Head::Union, &a).iter().filter(|part| !is_removed(part)).copied().collect();
         let rest = self.union(ty, &rest);
         if self.is_empty(rest) { rest } else { self.intern(Head::Difference, ty, &[rest, b]) }
     }
@@ -110,7 +112,8 @@ impl Terms {
 
     pub(crate) fn subset(&mut self, a: Term, b: Term) -> Term {
         let whole = self.operands(Head::Union, &b);
-        let listed = self.ty(a) != Ty::Multiset && self.operands(Head::Union, &a).iter().all(|p| whole.contains(p));
+        let listed =
+            self.ty(a) != Ty::Multiset && self.operands(Head::Union, &a).iter().all(|p| whole.contains(p));
         match self.head(a) {
             _ if a == b || listed => Term::TRUE,
             Head::Single => self.member(self.args(a)[0], b),
@@ -139,7 +142,9 @@ impl Terms {
     /// Equal sets of locations are two inclusions, which is the form that reasoning about supports takes.
     pub(super) fn sets_equal(&mut self, a: Term, b: Term) -> Term {
         for (empty, other) in [(a, b), (b, a)] {
-            if let (true, Head::Intersection, &[left, right]) = (self.is_empty(empty), self.head(other), self.args(other)) {
+            if let (true, Head::Intersection, &[left, right]) =
+                (self.is_empty(empty), self.head(other), self.args(other))
+            {
                 return self.disjoint(left, right);
             }
         }

@@ -63,7 +63,8 @@ impl Terms {
 
     /// The heap that is `then` if the condition holds, else `otherwise`. Both grew from `base`.
     pub(crate) fn join(&mut self, base: Term, condition: Term, then: Term, otherwise: Term) -> Term {
-        let Some((first, second)) = self.stores_since(base, then).zip(self.stores_since(base, otherwise)) else {
+        let Some((first, second)) = self.stores_since(base, then).zip(self.stores_since(base, otherwise))
+        else {
             return self.intern(Head::Join, Ty::Heap, &[condition, then, otherwise]);
         };
         // Branches that only write become guarded writes, which stay part of one run of stores.
@@ -134,7 +135,8 @@ impl Terms {
                 }
             }
             (Head::Join, &[condition, then, otherwise]) => {
-                let (then, otherwise) = (self.read(then, field, location), self.read(otherwise, field, location));
+                let (then, otherwise) =
+                    (self.read(then, field, location), self.read(otherwise, field, location));
                 self.ite(condition, then, otherwise)
             }
             _ => self.intern(Head::Read(field), self.fields[field.0 as usize].1, &[heap, location]),

@@ -22,10 +22,10 @@ use num_bigint::BigInt;
 pub(crate) use polarity::Polarity;
 use relation::Relation;
 pub(crate) use relation::{RelationId, Role};
-pub(crate) use universal::{Source, Universal};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
+pub(crate) use universal::{Source, Universal};
 
 /// A term's number depends on what was built before it. Order terms by [`Terms::rank`] instead.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]

@@ -51,9 +51,11 @@ impl Terms {
                 negative.insert(term);
             }
             let operands = self.args(term).iter().enumerate().rev();
-            pending.extend(operands.map(|(at, &operand)| (operand, polarity.of_operand(self.head(term), at))));
+            pending
+                .extend(operands.map(|(at, &operand)| (operand, polarity.of_operand(self.head(term), at))));
         }
-        negative.retain(|&term| ![Polarity::Positive, Polarity::Both].iter().any(|&p| seen.contains(&(term, p))));
+        negative
+            .retain(|&term| ![Polarity::Positive, Polarity::Both].iter().any(|&p| seen.contains(&(term, p))));
         negative
     }
 }

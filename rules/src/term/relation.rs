@@ -46,12 +46,26 @@ pub(crate) struct Case {
 
 impl Terms {
     /// Declares a recursive group. Each member needs [`Terms::define`] before it is applied to a real heap.
-    pub(crate) fn declare_group(&mut self, role: Role, members: Vec<(String, Vec<Ty>, Ty)>) -> Vec<RelationId> {
+    pub(crate) fn declare_group(
+        &mut self,
+        role: Role,
+        members: Vec<(String, Vec<Ty>, Ty)>,
+    ) -> Vec<RelationId> {
         let group = self.relations.len()..self.relations.len() + members.len();
         for (label, params, ty) in members {
             let params = params.iter().enumerate().map(|(index, &ty)| self.param(index, ty)).collect();
             let (body, footprint, fields, group) = (Term::FALSE, Term::FALSE, FieldSet::ALL, group.clone());
-            self.relations.push(Relation { label, role, params, ty, body, footprint, fields, walked: SmallVec::new(), group });
+            self.relations.push(Relation {
+                label,
+                role,
+                params,
+                ty,
+                body,
+                footprint,
+                fields,
+                walked: SmallVec::new(),
+                group,
+            });
         }
         group.map(RelationId).collect()
     }
@@ -63,7 +77,9 @@ impl Terms {
             for term in self.subterms(body) {
                 fields = match self.head(term) {
                     Head::Read(field) => fields.with(FieldSet::of(field)),
-                    Head::Apply(other) if !self.in_group(id, other) => fields.with(self.relation(other).fields),
+                    Head::Apply(other) if !self.in_group(id, other) => {
+                        fields.with(self.relation(other).fields)
+                    }
                     _ => fields,
                 };
             }
@@ -135,7 +151,8 @@ impl Terms {
                 _ => {}
             }
         }
-        let is_walked = |&at: &usize| self.ty(relation.params[at]) == Ty::Loc && walked.contains(&relation.params[at]);
+        let is_walked =
+            |&at: &usize| self.ty(relation.params[at]) == Ty::Loc && walked.contains(&relation.params[at]);
         (0..relation.params.len()).filter(is_walked).collect()
     }
 
@@ -157,7 +174,8 @@ impl Terms {
         while let Some(case) = pending.pop() {
             match (self.head(case.value), self.args(case.value)) {
                 (Head::Ite, &[guard, then, otherwise])
-                    if case.guards.len() < GUARDS && self.subterms(guard).into_iter().all(|part| self.is_shape(part)) =>
+                    if case.guards.len() < GUARDS
+                        && self.subterms(guard).into_iter().all(|part| self.is_shape(part)) =>
                 {
                     for (guard, value) in [(self.not(guard), otherwise), (guard, then)] {
                         pending.push(Case { guards: [&case.guards[..], &[guard]].concat(), value });

@@ -10,7 +10,9 @@ impl Terms {
             Head::Apply(id) => self.relation(id).label.clone(),
             Head::Earlier(id) => format!("earlier.{}", self.relation(id).label),
             Head::Witness(_) => "witness".to_owned(),
-            _ => self.labels.get(&head).map_or_else(|| format!("{head:?}").to_lowercase(), ToString::to_string),
+            _ => {
+                self.labels.get(&head).map_or_else(|| format!("{head:?}").to_lowercase(), ToString::to_string)
+            }
         }
     }
 }

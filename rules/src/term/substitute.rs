@@ -12,7 +12,12 @@ impl Terms {
         self.substitute_with(term, pairs, &mut pairs.iter().copied().collect())
     }
 
-    fn substitute_with(&mut self, term: Term, pairs: &[(Term, Term)], done: &mut FxHashMap<Term, Term>) -> Term {
+    fn substitute_with(
+        &mut self,
+        term: Term,
+        pairs: &[(Term, Term)],
+        done: &mut FxHashMap<Term, Term>,
+    ) -> Term {
         if !self.is_open(term) {
             return term;
         }

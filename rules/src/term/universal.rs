@@ -30,23 +30,28 @@ pub(crate) struct Universal {
 impl Universal {
     pub(crate) fn new(terms: &Terms, source: Source, variables: &[Term], body: Term) -> Self {
         let inside = terms.subterms_where(body, |term| terms.is_open(term));
-        let variables: Args = variables.iter().copied().filter(|variable| inside.contains(variable)).collect();
+        let variables: Args =
+            variables.iter().copied().filter(|variable| inside.contains(variable)).collect();
         let takes = |term: Term, wanted: &[Term]| {
             matches!(terms.head(term), Head::Apply(_) | Head::Earlier(_) | Head::Symbol(_) | Head::Read(_))
                 && terms.args(term).iter().any(|arg| wanted.contains(arg))
         };
         // A lemma about constants has only its heap to match.
-        let wanted = if inside.iter().any(|&term| takes(term, &variables)) { &variables[..] } else { &[Term::HEAP] };
+        let wanted =
+            if inside.iter().any(|&term| takes(term, &variables)) { &variables[..] } else { &[Term::HEAP] };
         let is_pattern = |&term: &Term| takes(term, wanted);
         let role = |term| terms.role(term);
         let negative = terms.premises(body);
         let (premises, mut conclusions): (Vec<Term>, Vec<Term>) = (inside.iter().copied().filter(is_pattern))
-            .partition(|term| negative.contains(term) && role(*term).is_some_and(|role| role != Role::Function));
+            .partition(|term| {
+                negative.contains(term) && role(*term).is_some_and(|role| role != Role::Function)
+            });
         if premises.iter().chain(&conclusions).any(|&term| role(term).is_some()) {
             conclusions.retain(|&term| !matches!(terms.head(term), Head::Read(_)));
         }
         let is_earlier = |term: &&Term| matches!(terms.head(**term), Head::Earlier(_));
-        let is_predicate = |term: &&Term| terms.ty(**term) == Ty::Bool && role(**term) == Some(Role::Predicate);
+        let is_predicate =
+            |term: &&Term| terms.ty(**term) == Ty::Bool && role(**term) == Some(Role::Predicate);
         let leads = match premises.iter().find(is_earlier) {
             Some(&earlier) => vec![earlier],
             None if premises.is_empty() => conclusions.clone(),

@@ -55,7 +55,11 @@ fn lemma_rule(terms: &mut Terms, lemma: &Universal) -> Vec<Rule<Term>> {
     let (trigger, source) = match (&lemma.premises[..], &lemma.leads[..]) {
         // Reports name the discovered lemmas that a proof uses, and only the solver can tell.
         _ if matches!(lemma.source, Source::Discovered(_)) => return Vec::new(),
-        (&[premise], _) if terms.operands(Head::Or, &lemma.body).iter().any(|&part| terms.args(part) == [premise]) => (premise, "fact"),
+        (&[premise], _)
+            if terms.operands(Head::Or, &lemma.body).iter().any(|&part| terms.args(part) == [premise]) =>
+        {
+            (premise, "fact")
+        }
         ([], &[lead]) => (lead, "live"),
         _ => return Vec::new(),
     };
@@ -64,7 +68,11 @@ fn lemma_rule(terms: &mut Terms, lemma: &Universal) -> Vec<Rule<Term>> {
         return Vec::new();
     }
     let unmet = terms.not(trigger);
-    let rest = terms.operands(Head::Or, &lemma.body).iter().copied().filter(|&part| source == "live" || part != unmet);
+    let rest = terms
+        .operands(Head::Or, &lemma.body)
+        .iter()
+        .copied()
+        .filter(|&part| source == "live" || part != unmet);
     let rest = terms.or(&rest.collect_vec());
     let by_position = args[1..].iter().copied().zip(terms.relation(id).params.clone()).collect_vec();
     let constants = [terms.generic_application(id), terms.substitute(rest, &by_position)];
@@ -96,7 +104,11 @@ fn with_points(Rule { mut head, body }: Rule<Term>) -> Rule<Term> {
                 None => point,
                 Some(before) => {
                     let results = vec![variable(format!("Latest{at}"))];
-                    meeting = Some(Literal::Call { results: results.clone(), function: "both".into(), args: vec![before, point] });
+                    meeting = Some(Literal::Call {
+                        results: results.clone(),
+                        function: "both".into(),
+                        args: vec![before, point],
+                    });
                     results[0].clone()
                 }
             });

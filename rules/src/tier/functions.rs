@@ -55,14 +55,20 @@ fn give(out: &mut Answers, values: impl IntoIterator<Item = Term>) {
 
 /// The later of two points on one path.
 fn both(terms: &mut Terms, args: &[Term], out: &mut Answers) {
-    let (later, earlier) = if terms.rank(args[0]).age < terms.rank(args[1]).age { (args[1], args[0]) } else { (args[0], args[1]) };
+    let (later, earlier) = if terms.rank(args[0]).age < terms.rank(args[1]).age {
+        (args[1], args[0])
+    } else {
+        (args[0], args[1])
+    };
     give(out, (earlier == Term::START || terms.extends(later, earlier)).then_some(later));
 }
 
 fn consequence(terms: &mut Terms, args: &[Term], out: &mut Answers) {
     match Literal::of(terms, args[0]) {
         Literal::All(operands) => give(out, operands),
-        Literal::Inside(a, b) if is_union(terms, a) => give(out, pieces(terms, a).into_iter().map(|a| terms.subset(a, b))),
+        Literal::Inside(a, b) if is_union(terms, a) => {
+            give(out, pieces(terms, a).into_iter().map(|a| terms.subset(a, b)))
+        }
         Literal::Inside(a, b) if terms.head(b) == Head::Difference => {
             let sides = terms.parts(b).1;
             give(out, [terms.subset(a, sides[0]), terms.disjoint(a, sides[1])]);
@@ -123,19 +129,29 @@ fn sufficient(terms: &mut Terms, args: &[Term], out: &mut Answers) {
 /// Pairs of formulas that together imply this one.
 fn halves(terms: &mut Terms, args: &[Term], out: &mut Answers) {
     let split = |terms: &mut Terms, set: Term| match terms.parts(set) {
-        (Head::Union, parts) => Some([&parts[..parts.len() / 2], &parts[parts.len() / 2..]].map(|half| terms.cells(half))),
+        (Head::Union, parts) => {
+            Some([&parts[..parts.len() / 2], &parts[parts.len() / 2..]].map(|half| terms.cells(half)))
+        }
         (Head::Ite, parts) => Some([parts[1], parts[2]]),
         _ => None,
     };
     let halves = match Literal::of(terms, args[0]) {
-        Literal::All(parts) => Some([&parts[..parts.len() / 2], &parts[parts.len() / 2..]].map(|half| terms.and(half))),
+        Literal::All(parts) => {
+            Some([&parts[..parts.len() / 2], &parts[parts.len() / 2..]].map(|half| terms.and(half)))
+        }
         Literal::Inside(a, b) => match split(terms, a) {
             Some(sets) => Some(sets.map(|a| terms.subset(a, b))),
-            None if terms.head(b) == Head::Ite => split(terms, b).map(|sets| sets.map(|b| terms.subset(a, b))),
+            None if terms.head(b) == Head::Ite => {
+                split(terms, b).map(|sets| sets.map(|b| terms.subset(a, b)))
+            }
             None => None,
         },
         Literal::Apart(a, b) => {
-            let (a, b) = if is_union(terms, b) || !is_union(terms, a) && terms.head(b) == Head::Ite { (b, a) } else { (a, b) };
+            let (a, b) = if is_union(terms, b) || !is_union(terms, a) && terms.head(b) == Head::Ite {
+                (b, a)
+            } else {
+                (a, b)
+            };
             split(terms, a).map(|sets| sets.map(|a| terms.disjoint(a, b)))
         }
         _ => None,
@@ -167,7 +183,9 @@ fn bounded(terms: &mut Terms, args: &[Term], out: &mut Answers) {
 fn replaced(terms: &mut Terms, args: &[Term], out: &mut Answers) {
     let (whole, old, new) = (args[0], args[1], args[2]);
     let swap = |term: Term| if term == old { new } else { term };
-    let in_arguments = |terms: &mut Terms, term: Term| terms.remake(term, &terms.args(term).iter().copied().map(swap).collect::<Args>());
+    let in_arguments = |terms: &mut Terms, term: Term| {
+        terms.remake(term, &terms.args(term).iter().copied().map(swap).collect::<Args>())
+    };
     let result = match (terms.ty(whole) == Ty::Bool).then(|| Literal::of(terms, whole)) {
         Some(Literal::Inside(a, b)) => terms.subset(swap(a), b),
         Some(Literal::Apart(a, b)) => terms.disjoint(swap(a), swap(b)),
@@ -191,7 +209,9 @@ fn parts(terms: &mut Terms, term: Term, out: &mut Answers) {
     for inner in terms.subterms_where(term, |term| !is_part(terms, term) && is_closed(terms, term)) {
         match (terms.head(inner), terms.args(inner)) {
             _ if is_part(terms, inner) => give(out, [inner]),
-            (Head::Member, &[location, _]) if terms.ty(location) == Ty::Loc => give(out, [terms.cell(location)]),
+            (Head::Member, &[location, _]) if terms.ty(location) == Ty::Loc => {
+                give(out, [terms.cell(location)])
+            }
             (Head::Eq, &[a, b]) if terms.ty(a) == Ty::Loc => give(out, [a, b].map(|side| terms.cell(side))),
             _ => {}
         }
@@ -199,7 +219,10 @@ fn parts(terms: &mut Terms, term: Term, out: &mut Answers) {
 }
 
 fn argument(terms: &mut Terms, args: &[Term], out: &mut Answers) {
-    if matches!(terms.head(args[0]), Head::Apply(_) | Head::Earlier(_) | Head::Read(_) | Head::Symbol(_) | Head::Single) {
+    if matches!(
+        terms.head(args[0]),
+        Head::Apply(_) | Head::Earlier(_) | Head::Read(_) | Head::Symbol(_) | Head::Single
+    ) {
         give(out, terms.args(args[0]).iter().copied().filter(|&arg| terms.ty(arg) != Ty::Heap));
     }
 }
@@ -207,7 +230,8 @@ fn argument(terms: &mut Terms, args: &[Term], out: &mut Answers) {
 /// The two sides of an equation, if the greater is worth replacing.
 fn equation(terms: &mut Terms, args: &[Term], out: &mut Answers) {
     if let (Head::Eq, &[lesser, greater]) = (terms.head(args[0]), terms.args(args[0]))
-        && (terms.ty(greater) == Ty::Loc || matches!(terms.head(greater), Head::Apply(_) | Head::Read(_) | Head::Fresh(_)))
+        && (terms.ty(greater) == Ty::Loc
+            || matches!(terms.head(greater), Head::Apply(_) | Head::Read(_) | Head::Fresh(_)))
     {
         out.push(smallvec![greater, lesser]);
     }

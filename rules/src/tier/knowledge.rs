@@ -26,7 +26,14 @@ fn unfolding(terms: &Terms, application: Term) -> Unfolding {
 }
 
 impl Knowledge {
-    pub fn record(&mut self, program: &Program, terms: &Terms, relation: Relation, row: &[Term], added: bool) {
+    pub fn record(
+        &mut self,
+        program: &Program,
+        terms: &Terms,
+        relation: Relation,
+        row: &[Term],
+        added: bool,
+    ) {
         if relation == program.holds {
             update(self.holds.entry(row[1]).or_default(), row[0], added);
         } else if relation == program.alias {
@@ -36,8 +43,13 @@ impl Knowledge {
         }
     }
 
+    pub(crate) fn is_empty(&self) -> bool {
+        self.holds.is_empty()
+    }
+
     pub fn closes(&self, terms: &Terms, sequent: &Sequent) -> bool {
-        let mut points = [sequent.goal, Term::FALSE].into_iter().filter_map(|formula| self.holds.get(&formula)).flatten();
+        let mut points =
+            [sequent.goal, Term::FALSE].into_iter().filter_map(|formula| self.holds.get(&formula)).flatten();
         points.any(|&point| terms.extends(sequent.point, point))
     }
 
@@ -63,7 +75,7 @@ pub(crate) struct View<'a> {
 
 impl View<'_> {
     pub(crate) fn is_empty(&self) -> bool {
-        self.knowledge.holds.is_empty()
+        self.knowledge.is_empty()
     }
 
     pub(crate) fn holds(&self, formula: Term) -> bool {
@@ -76,7 +88,8 @@ impl View<'_> {
 
     /// The simplest location that is assumed to equal this one.
     pub(crate) fn alias(&self, terms: &Terms, location: Term) -> Option<Term> {
-        let aliases = self.knowledge.aliases.get(&location)?.iter().filter(|(point, _)| self.points.contains(point));
+        let aliases =
+            self.knowledge.aliases.get(&location)?.iter().filter(|(point, _)| self.points.contains(point));
         aliases.map(|&(_, alias)| alias).min_by_key(|&alias| terms.rank(alias))
     }
 

@@ -36,7 +36,8 @@ impl Program {
     pub fn new(vocabulary: &mut Vocabulary) -> Self {
         let rules = compile::rules(vocabulary);
         let names = functions::FUNCTIONS.map(|(name, _)| name);
-        let plan = Plan::new(&rules, &["holds", "alias", "opens"], &names).expect("the tier's rules are well formed");
+        let plan = Plan::new(&rules, &["holds", "alias", "opens"], &names)
+            .expect("the tier's rules are well formed");
         let [given, ask, anchor, holds, alias] = ["given", "ask", "anchor", "holds", "alias"]
             .map(|name| plan.relation(name).expect("symbolic.dl has this relation"));
         Self { plan: Arc::new(plan), given, ask, anchor, holds, alias }
@@ -50,16 +51,22 @@ impl Program {
         for sequent in sequents {
             let mut formulas = vec![sequent.goal];
             inputs.insert(fact(self.ask, &[sequent.goal]));
-            for (point, priority, formula) in terms.assumptions(sequent.point).take_while(|step| seen.insert(step.0)) {
+            for (point, priority, formula) in
+                terms.assumptions(sequent.point).take_while(|step| seen.insert(step.0))
+            {
                 if priority == Priority::Essential {
                     inputs.insert(fact(self.given, &[point, formula]));
                     formulas.push(formula);
                 }
             }
-            let applications = formulas.into_iter().flat_map(|formula| terms.subterms_where(formula, |term| !seen.contains(&term)));
+            let applications = formulas
+                .into_iter()
+                .flat_map(|formula| terms.subterms_where(formula, |term| !seen.contains(&term)));
             let roots: Vec<Term> = applications.collect();
             let starts = roots.iter().flat_map(|&root| terms.walked_args(root));
-            inputs.extend(starts.chain(sequent.touched.iter().copied()).map(|anchor| fact(self.anchor, &[anchor])));
+            inputs.extend(
+                starts.chain(sequent.touched.iter().copied()).map(|anchor| fact(self.anchor, &[anchor])),
+            );
             seen.extend(roots);
         }
         inputs
@@ -67,9 +74,16 @@ impl Program {
 }
 
 impl Sequent {
+    /// Whether it comes later on the same path.
+    pub fn follows(&self, terms: &Terms, earlier: &Sequent) -> bool {
+        terms.extends(self.point, earlier.point)
+    }
+
     /// The latest point at which the tier learns anything. Sequents that share it go to the solver together.
     pub fn base(&self, terms: &Terms) -> Term {
         let mut assumptions = terms.assumptions(self.point);
-        assumptions.find(|&(_, priority, _)| priority == Priority::Essential).map_or(Term::START, |(point, ..)| point)
+        assumptions
+            .find(|&(_, priority, _)| priority == Priority::Essential)
+            .map_or(Term::START, |(point, ..)| point)
     }
 }

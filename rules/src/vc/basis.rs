@@ -5,7 +5,9 @@
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use framelog_frontend::core::{Definition, Expr, ExprKind, Field, Lemma, Name, Statement, StatementKind, Symbol, Theory};
+use framelog_frontend::core::{
+    Definition, Expr, ExprKind, Field, Lemma, Name, Statement, StatementKind, Symbol, Theory,
+};
 use indexmap::IndexSet;
 use rustc_hash::{FxHashSet, FxHasher};
 
@@ -41,7 +43,11 @@ impl Basis {
         Self {
             fields: used.iter().filter_map(|&name| theory.fields.get(name).cloned()).collect(),
             symbols: used.iter().filter_map(|&name| theory.symbols.get(name).cloned()).collect(),
-            groups: order.groups.iter().map(|group| group.iter().map(|&member| member.clone()).collect()).collect(),
+            groups: order
+                .groups
+                .iter()
+                .map(|group| group.iter().map(|&member| member.clone()).collect())
+                .collect(),
             lemmas,
             discovered: discovered.to_vec(),
         }
@@ -85,7 +91,8 @@ fn item_names(task: &Task) -> IndexSet<&Name> {
         Item::Lemma(lemma) => return names(&lemma.requires).chain(names(&lemma.ensures)).collect(),
         Item::Procedure(procedure) => procedure,
     };
-    let mut used: IndexSet<_> = names(&procedure.contract.requires).chain(names(&procedure.contract.ensures)).collect();
+    let mut used: IndexSet<_> =
+        names(&procedure.contract.requires).chain(names(&procedure.contract.ensures)).collect();
     for statement in procedure.body.iter().flat_map(|body| Statement::all(&body.statements)) {
         used.extend(statement.expressions().into_iter().flat_map(names));
         match &statement.kind {

@@ -9,14 +9,28 @@ use crate::check::CheckKind;
 use crate::term::{Args, FieldSet, Term};
 
 impl Executor<'_> {
-    pub(super) fn call(&mut self, state: &mut State, site: Site, callee: &Name, args: &[Expr], results: &[Var]) -> Step<()> {
+    pub(super) fn call(
+        &mut self,
+        state: &mut State,
+        site: Site,
+        callee: &Name,
+        args: &[Expr],
+        results: &[Var],
+    ) -> Step<()> {
         let own = &self.procedure.contract;
         let contract = if *callee == own.name { own } else { &self.task.callees[callee] };
         let mut values = args.iter().map(|arg| self.evaluate(state, arg)).collect::<Step<Args>>()?;
         let before = state.heap;
-        let requires = self.assertion_in(&Variables::of(&contract.params, &values), before, before, &contract.requires)?;
+        let requires =
+            self.assertion_in(&Variables::of(&contract.params, &values), before, before, &contract.requires)?;
         self.require_all(state, site, &CheckKind::Precondition(callee.clone()), &requires);
-        self.require_owned(state, site, CheckKind::CallOwnership(callee.clone()), Term::TRUE, requires.support);
+        self.require_owned(
+            state,
+            site,
+            CheckKind::CallOwnership(callee.clone()),
+            Term::TRUE,
+            requires.support,
+        );
 
         let kept = state.lend(self.terms, requires.support);
         state.heap = self.terms.havoc(before, FieldSet::ALL, kept);

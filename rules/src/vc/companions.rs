@@ -27,14 +27,19 @@ impl Companions {
 }
 
 /// Declares the drafts again without the parameters that they only pass round, and gives their equations.
-pub(super) fn narrow(terms: &mut Terms, drafts: &[RelationId], equations: &[Term]) -> (Companions, Vec<(RelationId, Term)>) {
+pub(super) fn narrow(
+    terms: &mut Terms,
+    drafts: &[RelationId],
+    equations: &[Term],
+) -> (Companions, Vec<(RelationId, Term)>) {
     let needed = needed_params(terms, drafts, equations);
     let members = drafts.iter().zip(&needed).map(|(&draft, params)| {
         let relation = terms.relation(draft);
         (relation.label.clone(), params.iter().map(|&param| terms.ty(param)).collect(), relation.ty)
     });
     let narrowed = terms.declare_group(terms.relation(drafts[0]).role, members.collect());
-    let templates = narrowed.iter().zip(&needed).map(|(&id, params)| terms.apply(id, Term::HEAP, params)).collect();
+    let templates =
+        narrowed.iter().zip(&needed).map(|(&id, params)| terms.apply(id, Term::HEAP, params)).collect();
     let companions = Companions { drafts: drafts.to_vec(), templates };
     let equations = narrowed.into_iter().zip(needed).zip(equations).map(|((id, params), &equation)| {
         let renumbered: Vec<_> = params.into_iter().zip(terms.relation(id).params.clone()).collect();
@@ -57,7 +62,9 @@ fn needed_params(terms: &Terms, drafts: &[RelationId], equations: &[Term]) -> Ve
                 match terms.applied(term).and_then(|id| drafts.iter().position(|&draft| draft == id)) {
                     Some(callee) => {
                         let passed = terms.relation(drafts[callee]).params.iter().zip(&terms.args(term)[1..]);
-                        found.extend(passed.filter(|(param, _)| needed[callee].contains(param)).map(|(_, arg)| arg));
+                        found.extend(
+                            passed.filter(|(param, _)| needed[callee].contains(param)).map(|(_, arg)| arg),
+                        );
                     }
                     None => found.extend(terms.args(term)),
                 }

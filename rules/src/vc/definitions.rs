@@ -28,9 +28,13 @@ impl Inference<'_, '_> {
         // These stand in until it is known which parameters matter, and whether equal relations exist.
         let (supports, ends) = (self.declare(group, Role::Support), self.declare(group, Role::Ends));
         for (at, member) in group.iter().enumerate() {
-            let [value, support, ends] = [&values, &supports, &ends].map(|ids| self.vocabulary.terms.generic_application(ids[at]));
+            let [value, support, ends] =
+                [&values, &supports, &ends].map(|ids| self.vocabulary.terms.generic_application(ids[at]));
             let ends = if is_function { ends } else { Term::TRUE };
-            self.vocabulary.names.definitions.insert(member.name.clone(), Denotation { value, support, ends });
+            self.vocabulary
+                .names
+                .definitions
+                .insert(member.name.clone(), Denotation { value, support, ends });
         }
         let bodies: Vec<Denotation> = group.iter().map(|member| self.body(member)).collect();
 
@@ -54,7 +58,10 @@ impl Inference<'_, '_> {
                 return Err(OutsideFragment);
             }
             members.push((values[at], body, support));
-            self.vocabulary.names.definitions.insert(member.name.clone(), Denotation { value, support, ends: Term::TRUE });
+            self.vocabulary
+                .names
+                .definitions
+                .insert(member.name.clone(), Denotation { value, support, ends: Term::TRUE });
         }
         terms.define(&members);
         self.vocabulary.relations.extend(values);
@@ -76,11 +83,17 @@ impl Inference<'_, '_> {
     fn body(&mut self, definition: &Definition) -> Denotation {
         let vocabulary = &mut *self.vocabulary;
         let (_, variables) = Variables::of_params(&mut vocabulary.terms, &definition.params);
-        Translator::new(&mut vocabulary.terms, &vocabulary.names, &variables, Term::HEAP, Term::HEAP).denote(&definition.body)
+        Translator::new(&mut vocabulary.terms, &vocabulary.names, &variables, Term::HEAP, Term::HEAP)
+            .denote(&definition.body)
     }
 
     /// `own` is one of the group's values, which are not yet defined.
-    fn supports(&mut self, drafts: &[RelationId], equations: &[Term], own: RelationId) -> Result<Companions, OutsideFragment> {
+    fn supports(
+        &mut self,
+        drafts: &[RelationId],
+        equations: &[Term],
+        own: RelationId,
+    ) -> Result<Companions, OutsideFragment> {
         let terms = &mut self.vocabulary.terms;
         let (mut companions, narrowed) = companions::narrow(terms, drafts, equations);
         let mut members = Vec::new();
@@ -114,7 +127,9 @@ impl Inference<'_, '_> {
             let passed = terms.parts(companions.templates[at]).1;
             let args = terms.relation(drafts[at]).params.clone().into_iter().map(|param| {
                 let position = passed[1..].iter().position(|&arg| arg == param);
-                position.map(|at| terms.relation(id).params[at]).unwrap_or_else(|| terms.default_value(terms.ty(param)))
+                position
+                    .map(|at| terms.relation(id).params[at])
+                    .unwrap_or_else(|| terms.default_value(terms.ty(param)))
             });
             let args: Args = args.collect();
             members.push((id, body, terms.instantiate(supports.templates[at], Term::HEAP, &args)));
@@ -127,8 +142,10 @@ impl Inference<'_, '_> {
 
 /// Whether the recursive calls that the prover counts are surely those that evaluation makes.
 fn calls_plainly(expr: &Expr, member: &Definition) -> bool {
-    let recurses = |expr: &Expr| matches!(&*expr.kind, ExprKind::Apply(name, _) if member.group.contains(name));
-    let mut doubtful = expr.descendants().filter(|expr| matches!(*expr.kind, ExprKind::Sp(_) | ExprKind::Quantified { .. }));
+    let recurses =
+        |expr: &Expr| matches!(&*expr.kind, ExprKind::Apply(name, _) if member.group.contains(name));
+    let mut doubtful =
+        expr.descendants().filter(|expr| matches!(*expr.kind, ExprKind::Sp(_) | ExprKind::Quantified { .. }));
     !doubtful.any(|expr| expr.descendants().any(recurses))
 }
 
@@ -140,7 +157,8 @@ fn where_it_ends(terms: &mut Terms, body: Term, calls_end: Term, (ends, elsewher
     }
     let ((body_head, values), (ends_head, calls)) = (terms.parts(body), terms.parts(calls_end));
     if body_head == Head::Ite && ends_head == Head::Ite && values[0] == calls[0] {
-        let [then, otherwise] = [1, 2].map(|at| where_it_ends(terms, values[at], calls[at], (ends, elsewhere)));
+        let [then, otherwise] =
+            [1, 2].map(|at| where_it_ends(terms, values[at], calls[at], (ends, elsewhere)));
         return terms.ite(values[0], then, otherwise);
     }
     terms.ite(ends, body, elsewhere)

@@ -31,12 +31,18 @@ pub(super) struct Assertion {
     pub(super) support: Term,
 }
 
-pub(super) fn procedure(vocabulary: &Vocabulary, terms: &mut Terms, task: &Task, procedure: &Procedure) -> Step<Conditions> {
+pub(super) fn procedure(
+    vocabulary: &Vocabulary,
+    terms: &mut Terms,
+    task: &Task,
+    procedure: &Procedure,
+) -> Step<Conditions> {
     let Some(body) = &procedure.body else {
         return Ok(Conditions { attempts: vec![Vec::new()], vacuity: Vec::new() });
     };
     let contract = &procedure.contract;
-    let args: Args = contract.params.iter().map(|param| terms.fresh(&param.name, param.sort.into())).collect();
+    let args: Args =
+        contract.params.iter().map(|param| terms.fresh(&param.name, param.sort.into())).collect();
     let (heap, nothing) = (terms.fresh_heap(), terms.empty(Ty::LocSet));
     let mut state = State {
         variables: Variables::of(&contract.params, &args),
@@ -48,7 +54,8 @@ pub(super) fn procedure(vocabulary: &Vocabulary, terms: &mut Terms, task: &Task,
         touched: imbl::Vector::new(),
     };
     let (obligations, vacuity) = Default::default();
-    let mut executor = Executor { vocabulary, terms, task, procedure, entry_heap: heap, obligations, vacuity };
+    let mut executor =
+        Executor { vocabulary, terms, task, procedure, entry_heap: heap, obligations, vacuity };
     let requires = executor.assertion(&state, &contract.requires)?;
     state.receive(executor.terms, requires.value, requires.support, nothing);
     executor.probe_vacuity(contract.requires.site, &requires);
@@ -85,10 +92,12 @@ impl Executor<'_> {
             }
             StatementKind::Havoc(var) => drop(self.havoc(&mut state, var)),
             StatementKind::Store { location, field, value } => {
-                let (location, value) = (self.evaluate(&mut state, location)?, self.evaluate(&mut state, value)?);
+                let (location, value) =
+                    (self.evaluate(&mut state, location)?, self.evaluate(&mut state, value)?);
                 let cell = self.terms.cell(location);
                 self.require_owned(&mut state, site, CheckKind::Access, Term::TRUE, cell);
-                state.heap = self.terms.store(state.heap, self.vocabulary.names.fields[field], location, value);
+                state.heap =
+                    self.terms.store(state.heap, self.vocabulary.names.fields[field], location, value);
             }
             StatementKind::Alloc(var) => self.allocate(&mut state, var),
             StatementKind::Free(location) => {
@@ -97,7 +106,9 @@ impl Executor<'_> {
                 self.require_owned(&mut state, site, CheckKind::Free, Term::TRUE, cell);
                 state.lend(self.terms, cell);
             }
-            StatementKind::Call { callee, args, results } => self.call(&mut state, site, callee, args, results)?,
+            StatementKind::Call { callee, args, results } => {
+                self.call(&mut state, site, callee, args, results)?
+            }
             StatementKind::If { condition, then, otherwise } => {
                 return self.conditional(state, condition, [then, otherwise], onward);
             }
@@ -118,7 +129,9 @@ impl Executor<'_> {
                 let args = self.hint_args(&state, args)?;
                 let template = self.vocabulary.names.definitions[definition].value;
                 let application = self.terms.instantiate(template, state.heap, &args);
-                args.into_iter().filter(|&arg| self.terms.ty(arg) == Ty::Loc).for_each(|arg| state.touch(arg));
+                args.into_iter()
+                    .filter(|&arg| self.terms.ty(arg) == Ty::Loc)
+                    .for_each(|arg| state.touch(arg));
                 if let Some(body) = self.terms.unfold(application) {
                     let equation = self.terms.eq(application, body);
                     self.note(&mut state, equation);
@@ -136,7 +149,13 @@ impl Executor<'_> {
         Ok(vec![state])
     }
 
-    fn conditional(&mut self, mut state: State, condition: &Expr, branches: [&[Statement]; 2], onward: usize) -> Step<Vec<State>> {
+    fn conditional(
+        &mut self,
+        mut state: State,
+        condition: &Expr,
+        branches: [&[Statement]; 2],
+        onward: usize,
+    ) -> Step<Vec<State>> {
         let condition = self.evaluate(&mut state, condition)?;
         let joins = onward > 1 && ways(branches[0], onward).saturating_add(ways(branches[1], onward)) > PATHS;
         let mut ends = [Vec::new(), Vec::new()];
@@ -209,12 +228,18 @@ impl Executor<'_> {
         for demand in demands {
             match demand.need {
                 Need::Owned(support) if self.terms.is_empty(support) => {}
-                Need::Owned(support) => self.require_owned(state, demand.site, CheckKind::Access, demand.guard, support),
+                Need::Owned(support) => {
+                    self.require_owned(state, demand.site, CheckKind::Access, demand.guard, support)
+                }
                 Need::NotZero(divisor) => {
                     let zero = self.terms.int(0);
                     let safe = self.terms.differ(divisor, zero);
                     let goal = self.terms.implies(demand.guard, safe);
-                    self.require(state, Check { site: demand.site, kind: CheckKind::Division, conjunct: None }, goal);
+                    self.require(
+                        state,
+                        Check { site: demand.site, kind: CheckKind::Division, conjunct: None },
+                        goal,
+                    );
                 }
             }
         }
@@ -234,7 +259,13 @@ impl Executor<'_> {
         self.assertion_in(&state.variables, state.heap, self.entry_heap, formula)
     }
 
-    pub(super) fn assertion_in(&mut self, variables: &Variables, heap: Term, old_heap: Term, formula: &Expr) -> Step<Assertion> {
+    pub(super) fn assertion_in(
+        &mut self,
+        variables: &Variables,
+        heap: Term,
+        old_heap: Term,
+        formula: &Expr,
+    ) -> Step<Assertion> {
         let mut translator = self.translator(variables, heap, old_heap);
         let (conjuncts, support) = translator.conjuncts(formula);
         translator.finish()?;
@@ -258,13 +289,26 @@ impl Executor<'_> {
         state.point = self.terms.assume(state.point, Priority::Consequence, goal);
     }
 
-    pub(super) fn require_all(&mut self, state: &mut State, site: Site, kind: &CheckKind, assertion: &Assertion) {
+    pub(super) fn require_all(
+        &mut self,
+        state: &mut State,
+        site: Site,
+        kind: &CheckKind,
+        assertion: &Assertion,
+    ) {
         for &(conjunct, goal) in &assertion.conjuncts {
             self.require(state, Check { site, kind: kind.clone(), conjunct: Some(conjunct) }, goal);
         }
     }
 
-    pub(super) fn require_owned(&mut self, state: &mut State, site: Site, kind: CheckKind, guard: Term, support: Term) {
+    pub(super) fn require_owned(
+        &mut self,
+        state: &mut State,
+        site: Site,
+        kind: CheckKind,
+        guard: Term,
+        support: Term,
+    ) {
         if self.terms.head(support) == Head::Single {
             state.touch(self.terms.args(support)[0]);
         }
@@ -287,7 +331,9 @@ impl Executor<'_> {
 /// The number of paths from the start of a block, if `onward` of them lead on from its end.
 fn ways(block: &[Statement], onward: usize) -> usize {
     block.iter().rev().fold(onward, |onward, statement| match &statement.kind {
-        StatementKind::If { then, otherwise, .. } => ways(then, onward).saturating_add(ways(otherwise, onward)),
+        StatementKind::If { then, otherwise, .. } => {
+            ways(then, onward).saturating_add(ways(otherwise, onward))
+        }
         StatementKind::While { body, .. } => ways(body, 1).saturating_add(onward),
         StatementKind::Return => 1,
         _ => onward,

@@ -65,7 +65,12 @@ impl<'a> Instance<'a> {
     }
 
     /// Each conclusion, under the premise and more assumptions.
-    pub(super) fn sequents(&self, terms: &mut Terms, assumptions: &[(Priority, Term)], touched: &[Term]) -> Attempt {
+    pub(super) fn sequents(
+        &self,
+        terms: &mut Terms,
+        assumptions: &[(Priority, Term)],
+        touched: &[Term],
+    ) -> Attempt {
         let premise = self.of(terms, self.claim.premise);
         let mut point = Term::START;
         for &(priority, formula) in assumptions.iter().chain(&[(Priority::Essential, premise)]) {
@@ -84,7 +89,8 @@ impl<'a> Instance<'a> {
     /// Proves the claim where the application `subject`, a template, is false, and by induction where it is true.
     pub(super) fn induction(&self, terms: &mut Terms, subject: Term) -> Attempt {
         let application = self.of(terms, subject);
-        let (Head::Apply(id), Some(body)) = (terms.head(application), terms.unfold_to_earlier(application)) else {
+        let (Head::Apply(id), Some(body)) = (terms.head(application), terms.unfold_to_earlier(application))
+        else {
             return self.sequents(terms, &[], &[]);
         };
         let earlier = |terms: &mut Terms, args: &[Term]| {
@@ -92,7 +98,8 @@ impl<'a> Instance<'a> {
             terms.make(Head::Earlier(id), Ty::Bool, &terms.parts(application).1)
         };
         let plain = self.hypothesis(terms, |terms, param| terms.mentions(subject, &[param]), earlier);
-        let mut assumptions = [application, body, plain].map(|formula| (Priority::Essential, formula)).to_vec();
+        let mut assumptions =
+            [application, body, plain].map(|formula| (Priority::Essential, formula)).to_vec();
         if !self.claim.params.iter().all(|&param| terms.mentions(subject, &[param])) {
             assumptions.push((Priority::Background, self.hypothesis(terms, |_, _| true, earlier)));
         }
@@ -126,7 +133,9 @@ fn subjects(terms: &mut Terms, claim: &Claim) -> TermSet {
             Some(Role::Predicate) if subjects.is_empty() => drop(subjects.insert(term)),
             Some(Role::Function) => {
                 let Some(body) = terms.unfold(term) else { continue };
-                subjects.extend(terms.subterms(body).into_iter().find(|&inner| terms.role(inner) == Some(Role::Ends)));
+                subjects.extend(
+                    terms.subterms(body).into_iter().find(|&inner| terms.role(inner) == Some(Role::Ends)),
+                );
             }
             _ => {}
         }

@@ -40,10 +40,15 @@ impl Inference<'_, '_> {
     }
 
     /// Proves a claim at a scratch copy of the terms, so that a guess leaves no trace in their numbering.
-    pub(super) fn proves(&mut self, claim: &Claim, attempt: impl FnOnce(&mut Terms, &Instance) -> Attempt) -> bool {
+    pub(super) fn proves(
+        &mut self,
+        claim: &Claim,
+        attempt: impl FnOnce(&mut Terms, &Instance) -> Attempt,
+    ) -> bool {
         let mut terms = self.vocabulary.terms();
         let instance = Instance::new(&mut terms, claim);
-        let sequents: Vec<Sequent> = attempt(&mut terms, &instance).into_iter().map(|(_, sequent)| sequent).collect();
+        let sequents: Vec<Sequent> =
+            attempt(&mut terms, &instance).into_iter().map(|(_, sequent)| sequent).collect();
         let mutual = self.vocabulary.relations.iter().any(|&id| !terms.is_alone(id));
         let depth = if mutual { Depth::MUTUAL_INFERENCE } else { Depth::INFERENCE };
         sequents.iter().filter(|sequent| sequent.goal != Term::TRUE).all(|sequent| {
@@ -70,7 +75,8 @@ impl Inference<'_, '_> {
 
     /// A support relation from before that equals each member of a new group.
     pub(super) fn equal_support(&mut self, group: &[RelationId]) -> Option<RelationId> {
-        let equations: Vec<_> = group.iter().map(|&id| (id, self.vocabulary.terms.relation(id).body)).collect();
+        let equations: Vec<_> =
+            group.iter().map(|&id| (id, self.vocabulary.terms.relation(id).body)).collect();
         let known = self.with_role(Role::Support);
         let terms = &mut self.vocabulary.terms;
         if let Some(&twin) = known.iter().find(|&&other| companions::is_twin(terms, &equations, other)) {
@@ -79,7 +85,9 @@ impl Inference<'_, '_> {
         known.into_iter().find(|&other| {
             let terms = &mut self.vocabulary.terms;
             let theirs = terms.relation(other);
-            let alike = |&id: &RelationId| terms.relation(id).params == theirs.params && terms.relation(id).fields == theirs.fields;
+            let alike = |&id: &RelationId| {
+                terms.relation(id).params == theirs.params && terms.relation(id).fields == theirs.fields
+            };
             if !group.iter().all(alike) || !terms.is_alone(other) {
                 return false;
             }
@@ -108,13 +116,18 @@ impl Inference<'_, '_> {
     fn infer_inclusion(&mut self, part: RelationId, whole: RelationId) {
         let terms = &mut self.vocabulary.terms;
         let (params, walked) = (terms.relation(part).params.clone(), terms.relation(part).walked.clone());
-        if !terms.is_alone(part) || walked.is_empty() || !terms.relation(part).fields.meets(terms.relation(whole).fields) {
+        if !terms.is_alone(part)
+            || walked.is_empty()
+            || !terms.relation(part).fields.meets(terms.relation(whole).fields)
+        {
             return;
         }
         let (smaller, nothing) = (terms.generic_application(part), terms.empty(Ty::LocSet));
         let everything = terms.make(Head::Complement, Ty::LocSet, &[nothing]);
         let not_nil = terms.differ(params[walked[0]], Term::NIL);
-        let pairings = pairings(terms, whole, part).into_iter().filter_map(|args| args.into_iter().collect::<Option<Args>>());
+        let pairings = pairings(terms, whole, part)
+            .into_iter()
+            .filter_map(|args| args.into_iter().collect::<Option<Args>>());
         for args in pairings.collect_vec() {
             let larger = self.vocabulary.terms.apply(whole, Term::HEAP, &args);
             let holds = |&premise: &Term| {
@@ -151,11 +164,14 @@ pub(super) fn pairings(terms: &Terms, target: RelationId, source: RelationId) ->
     let choices = terms.relation(target).params.iter().enumerate().map(|(at, &wanted)| {
         let walked = walked_there.contains(&at);
         let params = terms.relation(source).params.iter().enumerate();
-        let fits = params.filter(|(at, param)| terms.ty(**param) == terms.ty(wanted) && walked_here.contains(at) == walked);
+        let fits = params.filter(|(at, param)| {
+            terms.ty(**param) == terms.ty(wanted) && walked_here.contains(at) == walked
+        });
         let open = (!walked).then_some(None);
         let nil = (!walked && terms.ty(wanted) == Ty::Loc).then_some(Some(Term::NIL));
         open.into_iter().chain(fits.map(|(_, &param)| Some(param))).chain(nil).collect_vec()
     });
-    let distinct = |args: &Vec<Option<Term>>| args.iter().flatten().filter(|&&arg| arg != Term::NIL).all_unique();
+    let distinct =
+        |args: &Vec<Option<Term>>| args.iter().flatten().filter(|&&arg| arg != Term::NIL).all_unique();
     choices.multi_cartesian_product().take(PAIRINGS * PAIRINGS).filter(distinct).take(PAIRINGS).collect()
 }

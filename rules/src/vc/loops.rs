@@ -10,7 +10,14 @@ use crate::term::{FieldSet, Term, Ty};
 
 impl Executor<'_> {
     /// Takes the state from before the loop to after it.
-    pub(super) fn repeat(&mut self, state: &mut State, site: Site, condition: &Expr, invariant: &Expr, body: &[Statement]) -> Step<()> {
+    pub(super) fn repeat(
+        &mut self,
+        state: &mut State,
+        site: Site,
+        condition: &Expr,
+        invariant: &Expr,
+        body: &[Statement],
+    ) -> Step<()> {
         let at_entry = self.assertion(state, invariant)?;
         self.require_all(state, site, &CheckKind::InvariantEntry, &at_entry);
         self.require_owned(state, site, CheckKind::InvariantOwnership, Term::TRUE, at_entry.support);
@@ -54,7 +61,9 @@ impl Executor<'_> {
     /// The fields that a body stores to; `None` if it may also change which locations are owned.
     fn written_fields(&self, body: &[Statement]) -> Option<FieldSet> {
         Statement::all(body).try_fold(FieldSet::default(), |written, statement| match &statement.kind {
-            StatementKind::Store { field, .. } => Some(written.with(FieldSet::of(self.vocabulary.names.fields[field]))),
+            StatementKind::Store { field, .. } => {
+                Some(written.with(FieldSet::of(self.vocabulary.names.fields[field])))
+            }
             StatementKind::Alloc(_) | StatementKind::Free(_) | StatementKind::Call { .. } => None,
             _ => Some(written),
         })

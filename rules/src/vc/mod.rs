@@ -54,7 +54,11 @@ pub struct Conditions {
 pub struct OutsideFragment;
 
 /// `terms` must have grown from [`Vocabulary::terms`].
-pub fn conditions(vocabulary: &Vocabulary, terms: &mut Terms, task: &Task) -> Result<Conditions, OutsideFragment> {
+pub fn conditions(
+    vocabulary: &Vocabulary,
+    terms: &mut Terms,
+    task: &Task,
+) -> Result<Conditions, OutsideFragment> {
     terms.rewind_to(&vocabulary.terms);
     let lemma = match &task.item {
         Item::Procedure(procedure) => return execute::procedure(vocabulary, terms, task, procedure),
@@ -66,6 +70,7 @@ pub fn conditions(vocabulary: &Vocabulary, terms: &mut Terms, task: &Task) -> Re
         Obligation { check, sequent }
     };
     let attempts = induction::attempts(terms, &claim);
-    let attempts = attempts.into_iter().map(|attempt| attempt.into_iter().map(obligation).collect()).collect();
+    let attempts =
+        attempts.into_iter().map(|attempt| attempt.into_iter().map(obligation).collect()).collect();
     Ok(Conditions { attempts, vacuity: Vec::new() })
 }

@@ -67,7 +67,9 @@ impl Inference<'_, '_> {
         let args: Args = args.collect();
         let (conclusions, holds) = (group_ends(terms, ends, &args), terms.generic_application(predicate));
         let mut nonempty = vec![holds];
-        nonempty.extend(terms.walked_args(conclusions[0]).into_iter().map(|start| terms.differ(start, Term::NIL)));
+        nonempty.extend(
+            terms.walked_args(conclusions[0]).into_iter().map(|start| terms.differ(start, Term::NIL)),
+        );
         for premise in [holds, terms.and(&nonempty)].into_iter().dedup() {
             let claim = Claim { params: params.clone(), premise, conclusions: conclusions.clone() };
             if self.proves_by_induction(&claim, predicate) {
@@ -87,7 +89,8 @@ impl Inference<'_, '_> {
 
 /// That the function ends, and with it those in its group that have the same parameters.
 fn group_ends(terms: &mut Terms, ends: RelationId, args: &[Term]) -> Vec<Term> {
-    let alike = terms.group(ends).filter(|&other| terms.relation(other).params == terms.relation(ends).params);
+    let alike =
+        terms.group(ends).filter(|&other| terms.relation(other).params == terms.relation(ends).params);
     let members = std::iter::once(ends).chain(alike).unique().collect_vec();
     members.into_iter().map(|member| terms.apply(member, Term::HEAP, args)).collect()
 }

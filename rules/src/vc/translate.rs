@@ -27,7 +27,8 @@ impl Variables {
 
     /// Each variable stands for the template parameter at its position.
     pub(super) fn of_params(terms: &mut Terms, vars: &[Var]) -> (Args, Self) {
-        let params: Args = vars.iter().enumerate().map(|(at, var)| terms.param(at, var.sort.into())).collect();
+        let params: Args =
+            vars.iter().enumerate().map(|(at, var)| terms.param(at, var.sort.into())).collect();
         let variables = Self::of(vars, &params);
         (params, variables)
     }
@@ -60,7 +61,13 @@ pub(super) struct Translator<'a> {
 }
 
 impl<'a> Translator<'a> {
-    pub(super) fn new(terms: &'a mut Terms, names: &'a Names, variables: &'a Variables, heap: Term, old_heap: Term) -> Self {
+    pub(super) fn new(
+        terms: &'a mut Terms,
+        names: &'a Names,
+        variables: &'a Variables,
+        heap: Term,
+        old_heap: Term,
+    ) -> Self {
         let (locals, demands, quantified) = Default::default();
         Self { terms, names, variables, locals, heap, old_heap, guards: None, demands, quantified }
     }
@@ -83,7 +90,8 @@ impl<'a> Translator<'a> {
     pub(super) fn conjuncts(&mut self, formula: &Expr) -> (Vec<(Site, Term)>, Term) {
         match &*formula.kind {
             ExprKind::Op(op @ (Op::And | Op::Star), operands) => {
-                let (parts, supports): (Vec<_>, Vec<_>) = operands.iter().map(|part| self.conjuncts(part)).unzip();
+                let (parts, supports): (Vec<_>, Vec<_>) =
+                    operands.iter().map(|part| self.conjuncts(part)).unzip();
                 let mut conjuncts = parts.concat();
                 if *op == Op::Star {
                     conjuncts.push((formula.site, self.apart(&supports)));
@@ -129,8 +137,8 @@ impl<'a> Translator<'a> {
             ExprKind::Apply(name, args) => {
                 let (mut parts, values) = self.denote_all(args);
                 let Denotation { value, support, ends } = self.names.definitions[name];
-                let [value, support, ends] =
-                    [value, support, ends].map(|template| self.terms.instantiate(template, self.heap, &values));
+                let [value, support, ends] = [value, support, ends]
+                    .map(|template| self.terms.instantiate(template, self.heap, &values));
                 self.demand(expr.site, Need::Owned(support));
                 parts.push(Denotation { value, support, ends });
                 self.combine(value, &parts)
@@ -223,7 +231,8 @@ impl<'a> Translator<'a> {
             let mut branch = self.denote(branch);
             self.guards.iter_mut().for_each(|guards| guards.truncate(guards.len() - 1));
             let ended = self.terms.operands(Head::And, &condition.ends);
-            let further = self.terms.operands(Head::And, &branch.ends).iter().filter(|call| !ended.contains(call));
+            let further =
+                self.terms.operands(Head::And, &branch.ends).iter().filter(|call| !ended.contains(call));
             branch.ends = self.terms.and(&further.copied().collect::<Args>());
             branch
         });

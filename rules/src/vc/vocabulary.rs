@@ -40,8 +40,13 @@ impl Vocabulary {
         for symbol in &basis.symbols {
             names.symbols.insert(symbol.name.clone(), terms.add_symbol(&symbol.name));
         }
-        let mut vocabulary =
-            Self { terms, names, relations: Vec::new(), universals: Vec::new(), lemmas: FxHashMap::default() };
+        let mut vocabulary = Self {
+            terms,
+            names,
+            relations: Vec::new(),
+            universals: Vec::new(),
+            lemmas: FxHashMap::default(),
+        };
         let mut inference = Inference { vocabulary: &mut vocabulary, oracle };
         for group in &basis.groups {
             inference.define(group)?;
@@ -50,7 +55,8 @@ impl Vocabulary {
 
         let mut terms = std::mem::replace(&mut vocabulary.terms, Terms::new());
         let stated = basis.lemmas.iter().map(|lemma| (Source::Stated, lemma));
-        let discovered = basis.discovered.iter().enumerate().map(|(at, lemma)| (Source::Discovered(at), lemma));
+        let discovered =
+            basis.discovered.iter().enumerate().map(|(at, lemma)| (Source::Discovered(at), lemma));
         for (source, lemma) in stated.chain(discovered) {
             let (claim, _) = vocabulary.claim(&mut terms, lemma)?;
             let formula = claim.formula(&mut terms);
@@ -69,7 +75,11 @@ impl Vocabulary {
     }
 
     /// What a lemma says, and the site of each of its conclusions.
-    pub(super) fn claim(&self, terms: &mut Terms, lemma: &Lemma) -> Result<(Claim, Vec<Site>), OutsideFragment> {
+    pub(super) fn claim(
+        &self,
+        terms: &mut Terms,
+        lemma: &Lemma,
+    ) -> Result<(Claim, Vec<Site>), OutsideFragment> {
         let (params, variables) = Variables::of_params(terms, &lemma.params);
         let mut translator = Translator::new(terms, &self.names, &variables, Term::HEAP, Term::HEAP);
         let premise = translator.denote(&lemma.requires).value;
