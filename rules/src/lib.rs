@@ -6,6 +6,7 @@ pub mod datalog;
 pub mod ford;
 pub mod ground;
 pub mod heap_file;
+pub mod random;
 pub mod reference;
 pub mod refute;
 pub mod smt;
