@@ -7,7 +7,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 use framelog_engine::prover;
 
 use crate::exit::{Exit, Result};
-use crate::{explain, lsp, output, verify};
+use crate::{concrete, explain, lsp, output, verify};
 
 static VERSION: LazyLock<String> = LazyLock::new(|| {
     format!("{} (Z3 {})", env!("CARGO_PKG_VERSION"), prover::solver_version().trim_start_matches("Z3 "))
@@ -33,6 +33,8 @@ enum Command {
     Verify(verify::VerifyArgs),
     /// Verify, then verify again whatever each save affects
     Watch(verify::WatchArgs),
+    /// Execute a procedure on a heap, checking ownership, contracts and invariants
+    Run(concrete::RunArgs),
     /// Serve an editor over the Language Server Protocol
     Lsp(lsp::LspArgs),
     /// Explain a diagnostic's code
@@ -48,6 +50,7 @@ pub(crate) fn run() -> Result {
     match Cli::parse().command {
         Command::Verify(args) => verify::verify(args),
         Command::Watch(args) => verify::watch(args),
+        Command::Run(args) => concrete::run(args),
         Command::Lsp(args) => lsp::lsp(args),
         Command::Explain(args) => explain::explain(args),
         Command::Completions { shell } => completions(shell),

@@ -1,6 +1,7 @@
 //! The `framelog` command.
 
 mod cli;
+mod concrete;
 mod exit;
 mod explain;
 mod input;

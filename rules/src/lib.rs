@@ -10,6 +10,7 @@ pub mod random;
 pub mod reference;
 pub mod refute;
 pub mod smt;
+pub mod support;
 pub mod task;
 pub mod term;
 pub mod tier;

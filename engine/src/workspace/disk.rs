@@ -28,7 +28,7 @@ pub enum ReadError {
 }
 
 impl ReadError {
-    pub(super) fn from_io(error: &io::Error) -> Self {
+    pub fn from_io(error: &io::Error) -> Self {
         if error.kind() == io::ErrorKind::NotFound {
             return Self::Missing;
         }

@@ -39,3 +39,4 @@ pub use report::{Assumption, AssumptionKind, FileReport, ItemKind, ItemReport};
 pub use selection::{Selection, Shard};
 pub use session::{Changes, Session, Settings};
 pub use verdict::{Failure, Refutation, Status, Verdict};
+pub use wording::refuted;

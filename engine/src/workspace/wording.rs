@@ -139,7 +139,7 @@ fn at_check(sources: &Sources, item: &Name, check: &Check, words: &Words, text: 
     message
 }
 
-pub(super) fn refuted(sources: &Sources, item: &Name, check: &Check) -> Message {
+pub fn refuted(sources: &Sources, item: &Name, check: &Check) -> Message {
     let words = words(&check.kind);
     let mut message = at_check(sources, item, check, &words, words.denial);
     // A false formula speaks for itself, while the rules of ownership are news to many.

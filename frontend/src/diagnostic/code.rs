@@ -128,6 +128,15 @@ codes! {
     /// and integers, asserted or, under one `not`, denied. It decides predicates whose cases exclude each other
     /// and whose variables are fixed by a `pto` or an equation. For anything else the answer may be `unknown`.
     Unsupported = Error "unsupported",
+    /// A heap file or a patch is not JSON, or does not fit the program. It has `vars`, `heap`, `consts` and
+    /// `functions`; every location that it mentions is a key of `heap`, and nil is `null`.
+    HeapFile = Error "heap-file",
+    /// `run` cannot say whether the procedure is right on this heap: the precondition or an `assume` is false
+    /// there, or a trusted procedure would have to run.
+    NotRun = Error "not-run",
+    /// The formula has a meaning, but working it out would not end. Bound each quantified integer or collection
+    /// with an equation, a range, `in` or a relation, and make sure that recursion over integers stops.
+    NoFiniteEvaluation = Error "no-finite-evaluation",
     /// Two operands of `**` always read the same location, so the formula is false. Ownership is per location,
     /// and arguments count: `acc(x) ** list(x.next)` reads `x` twice. Write
     /// `let n = x.next; acc(x) ** list(n)`, and join facts about one location with `&&`.

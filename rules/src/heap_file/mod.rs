@@ -15,10 +15,11 @@ mod write;
 use framelog_frontend::core::{Name, Theory, Var};
 use framelog_frontend::text::Span;
 use indexmap::IndexMap;
+use itertools::Itertools;
 pub use names::Names;
 pub use patch::{Change, ChangingHeap};
 
-use crate::reference::{Model, Value};
+use crate::reference::{Loc, Locs, Model, Value};
 
 /// The size of a heap file, and of one patch.
 pub const FILE_BYTES: usize = 1 << 30;
@@ -55,6 +56,26 @@ impl HeapFile {
     /// Names the model's locations `a`, `b` and so on.
     pub fn new(model: Model, vars: impl IntoIterator<Item = (Name, Value)>) -> Self {
         Self { vars: vars.into_iter().collect(), names: Names::letters(model.heap.size()), model }
+    }
+
+    /// Takes out freed cells, and the variables that point to them. One that a field or a symbol still points to
+    /// stays, blank.
+    pub fn forget(&mut self, freed: &Locs) {
+        self.vars.retain(|_, value| !value.locations().any(|cell| freed.contains(&cell)));
+        let defaults = self.model.heap.fields(Loc::NIL).map(|(field, value)| (field.clone(), value.clone()));
+        for (&cell, (field, default)) in freed.iter().cartesian_product(defaults.collect_vec()) {
+            self.model.heap.write(cell, &field, default);
+        }
+        let mentioned: Locs = self.mentions().filter(|cell| freed.contains(cell)).collect();
+        freed.iter().for_each(|cell| self.model.heap.set_present(*cell, mentioned.contains(cell)));
+    }
+
+    /// Each occurrence of a location as a value.
+    fn mentions(&self) -> impl Iterator<Item = Loc> {
+        let Model { heap, symbols } = &self.model;
+        let fields = heap.locations().flat_map(|location| heap.fields(location)).map(|(_, value)| value);
+        let rows = symbols.0.values().flatten().flat_map(|(args, value)| args.iter().chain([value]));
+        self.vars.values().chain(fields).chain(rows).flat_map(Value::locations)
     }
 
     /// Reads [decoded](framelog_frontend::text::decode_unlimited) text. A variable that is not among `expected`

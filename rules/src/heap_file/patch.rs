@@ -75,16 +75,8 @@ pub struct ChangingHeap {
 
 impl ChangingHeap {
     pub fn new(file: HeapFile) -> Self {
-        let HeapFile { vars, model, .. } = &file;
-        let fields =
-            model.heap.locations().flat_map(|location| model.heap.fields(location)).map(|(_, value)| value);
-        let rows = model.symbols.0.values().flatten().flat_map(|(args, value)| args.iter().chain([value]));
-        let mut mentions = vec![0; model.heap.size() as usize + 1];
-        vars.values()
-            .chain(fields)
-            .chain(rows)
-            .flat_map(Value::locations)
-            .for_each(|at| mentions[at.index()] += 1);
+        let mut mentions = vec![0; file.model.heap.size() as usize + 1];
+        file.mentions().for_each(|location| mentions[location.index()] += 1);
         Self { file, mentions }
     }
 

@@ -1,5 +1,6 @@
 //! How to run a procedure or try a lemma, and what comes of it.
 
+use std::cell::Cell;
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
 
@@ -12,7 +13,8 @@ use crate::check::Check;
 pub struct Limits {
     /// Statements and turns of loops.
     pub steps: u64,
-    /// For each formula or term, in the evaluator's steps. `None` is ample for the heap.
+    /// For each formula or term, in the evaluator's steps. With `None`, they share a budget that grows with
+    /// `steps`.
     pub evaluation: Option<u64>,
     /// How many of the last steps to record.
     pub trace: usize,
@@ -149,6 +151,8 @@ pub(super) struct Machine<'a> {
     pub calls: Vec<(Name, Site)>,
     pub trace: VecDeque<Step>,
     pub steps: u64,
+    /// What is left of the evaluations' shared budget.
+    pub budget: Cell<u64>,
 }
 
 /// The rest of a run is skipped once its outcome is known.

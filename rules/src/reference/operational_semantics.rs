@@ -175,11 +175,11 @@ impl Machine<'_> {
         old: &Heap,
         question: impl FnOnce(&mut Evaluator) -> Result<T, EvalError>,
     ) -> Going<T> {
-        let mut evaluator =
-            Evaluator::over(self.execution.logic, &self.state.heap, self.symbols).with_old(old);
-        if let Some(steps) = self.execution.limits.evaluation {
-            evaluator = evaluator.with_steps(steps);
-        }
-        question(&mut evaluator).map_err(|error| self.stop(site, Stop::Undecided(error)))
+        let steps = self.execution.limits.evaluation.unwrap_or(self.budget.get());
+        let evaluator = Evaluator::over(self.execution.logic, &self.state.heap, self.symbols);
+        let mut evaluator = evaluator.with_old(old).with_steps(steps);
+        let answer = question(&mut evaluator);
+        self.budget.set(evaluator.steps);
+        answer.map_err(|error| self.stop(site, Stop::Undecided(error)))
     }
 }

@@ -1,6 +1,7 @@
 //! The paper's section "Triples and Validity": code starts owning exactly the support of what it may assume,
 //! and must end owning exactly the support of what it must show. Calls and loops frame the rest.
 
+use std::cell::Cell;
 use std::collections::VecDeque;
 
 use framelog_frontend::build::free_variables;
@@ -56,6 +57,7 @@ impl<'a> Machine<'a> {
             calls: Vec::new(),
             trace: VecDeque::new(),
             steps: 0,
+            budget: Cell::new(execution.limits.steps.saturating_mul(100).max(10_000_000)),
         }
     }
 

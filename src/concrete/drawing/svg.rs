@@ -1,0 +1,162 @@
+//! A picture in SVG. The `layout` crate places the boxes and routes the arrows, and this draws them.
+
+use html_escape::encode_text;
+use itertools::Itertools;
+use layout::core::base::Orientation;
+use layout::core::format::{ClipHandle, RenderBackend};
+use layout::core::geometry::Point;
+use layout::core::style::StyleAttr;
+use layout::std_shapes::shapes::{Arrow, Element, ShapeKind};
+use layout::topo::layout::VisualGraph;
+
+use super::{Graph, INK, MARK, Node, PAPER, SHADE};
+
+const FONT: f64 = 13.;
+const LINE: f64 = 17.;
+const MARGIN: f64 = 8.;
+
+pub(super) fn render(graph: &Graph) -> String {
+    let direction = if graph.is_chain { Orientation::LeftToRight } else { Orientation::TopToBottom };
+    let mut visual = VisualGraph::new(direction);
+    // The library takes characters to be square, so a smaller font measures ours better.
+    let look = StyleAttr { font_size: 7, ..StyleAttr::simple() };
+    let element = |node: &Node| {
+        let size = extent(&node.lines).add(Point::new(2. * MARGIN, MARGIN));
+        Element::create(ShapeKind::new_box(""), look.clone(), direction, size)
+    };
+    let handles = graph.nodes.iter().map(|node| visual.add_node(element(node))).collect_vec();
+    for (from, to, label) in &graph.edges {
+        visual.add_edge(Arrow { look: look.clone(), ..Arrow::simple(label) }, handles[*from], handles[*to]);
+    }
+    let mut canvas = Canvas::default();
+    visual.do_it(false, false, false, &mut canvas);
+    for (node, handle) in graph.nodes.iter().zip(handles) {
+        canvas.node(node, visual.pos(handle).center(), visual.pos(handle).size(false));
+    }
+    canvas.finish()
+}
+
+/// Characters outside ASCII may be twice as wide.
+fn extent(lines: &[impl AsRef<str>]) -> Point {
+    let width = |line: &str| line.chars().map(|c| if c < '\u{1100}' { 1 } else { 2 }).sum::<usize>();
+    let columns = lines.iter().map(|line| width(line.as_ref())).max().unwrap_or(0);
+    Point::new(0.62 * FONT * columns as f64, LINE * lines.len() as f64)
+}
+
+#[derive(Default)]
+struct Canvas {
+    shapes: String,
+    /// On top of all shapes.
+    labels: String,
+    covered: Vec<Point>,
+}
+
+impl Canvas {
+    fn cover(&mut self, centre: Point, size: Point) {
+        self.covered.extend([centre.sub(size.scale(0.5)), centre.add(size.scale(0.5))]);
+    }
+
+    fn node(&mut self, node: &Node, centre: Point, size: Point) {
+        self.cover(centre, size);
+        let corner = centre.sub(size.scale(0.5));
+        if node.is_cell {
+            let fill = if node.shaded { SHADE } else { PAPER };
+            let (line, width) = if node.marked { (MARK, 3) } else { (INK, 1) };
+            self.shapes += &format!(
+                "<rect x=\"{:.0}\" y=\"{:.0}\" width=\"{:.0}\" height=\"{:.0}\" rx=\"5\" fill=\"{fill}\" \
+                 stroke=\"{line}\" stroke-width=\"{width}\"/>\n",
+                corner.x, corner.y, size.x, size.y
+            );
+        }
+        for (row, line) in node.lines.iter().enumerate() {
+            let style = match (node.is_cell, row) {
+                (true, 0) => " font-weight=\"bold\"",
+                (true, _) => "",
+                (false, _) => " font-style=\"italic\"",
+            };
+            self.text(Point::new(centre.x, corner.y + MARGIN / 2. + LINE * (row as f64 + 0.5)), line, style);
+        }
+    }
+
+    fn text(&mut self, at: Point, text: &str, style: &str) {
+        let (baseline, text) = (at.y + 0.35 * FONT, encode_text(text));
+        self.labels += &format!("<text x=\"{:.0}\" y=\"{baseline:.0}\"{style}>{text}</text>\n", at.x);
+    }
+
+    fn arrowhead(&mut self, tip: Point, from: Point) {
+        let back = from.sub(tip).scale(1. / from.distance_to(tip).max(0.01));
+        let (base, side) = (tip.add(back.scale(9.)), Point::new(-back.y, back.x).scale(3.5));
+        let corners = [tip, base.add(side), base.sub(side)].map(pair).join(" ");
+        self.shapes += &format!("<polygon points=\"{corners}\"/>\n");
+    }
+
+    fn finish(self) -> String {
+        let range = |axis: fn(&Point) -> f64| {
+            let (low, high) = self.covered.iter().map(axis).minmax().into_option().unwrap_or_default();
+            ((low - MARGIN).floor(), (high - low + 2. * MARGIN).ceil())
+        };
+        let ((x, width), (y, height)) = (range(|point| point.x), range(|point| point.y));
+        format!(
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" role=\"img\" aria-label=\"a heap\" width=\"{width}\" \
+             height=\"{height}\" viewBox=\"{x} {y} {width} {height}\" font-family=\"monospace\" font-size=\"{FONT}\" \
+             text-anchor=\"middle\" fill=\"{INK}\">\n\
+             <rect x=\"{x}\" y=\"{y}\" width=\"{width}\" height=\"{height}\" fill=\"{PAPER}\"/>\n{}{}</svg>\n",
+            self.shapes, self.labels
+        )
+    }
+}
+
+fn pair(point: Point) -> String {
+    format!("{:.1},{:.1}", point.x, point.y)
+}
+
+impl RenderBackend for Canvas {
+    /// The label of an arrow.
+    fn draw_text(&mut self, at: Point, text: &str, _: &StyleAttr) {
+        if !text.is_empty() {
+            self.cover(at, extent(&[text]));
+            self.text(
+                at,
+                text,
+                &format!(" font-size=\"11\" stroke=\"{PAPER}\" stroke-width=\"4\" paint-order=\"stroke\""),
+            );
+        }
+    }
+
+    /// The first pair is the start and its control point. Each other is a control point and the point after it.
+    fn draw_arrow(
+        &mut self,
+        path: &[(Point, Point)],
+        _: bool,
+        heads: (bool, bool),
+        _: &StyleAttr,
+        _: Option<String>,
+        _: &str,
+    ) {
+        let [(start, leaving), rest @ .., (arriving, end)] = path else { return };
+        let segments = rest
+            .iter()
+            .chain([&(*arriving, *end)])
+            .map(|&(control, to)| format!("{} {}", pair(control), pair(to)))
+            .join(" S ");
+        let curve = format!("M {} C {} {segments}", pair(*start), pair(*leaving));
+        self.shapes += &format!("<path d=\"{curve}\" fill=\"none\" stroke=\"{INK}\"/>\n");
+        self.covered.extend(path.iter().flat_map(|&(a, b)| [a, b]));
+        for (wanted, tip, from) in [(heads.0, start, leaving), (heads.1, end, arriving)] {
+            if wanted {
+                self.arrowhead(*tip, *from);
+            }
+        }
+    }
+
+    // Boxes are drawn afterwards, from their positions, and the rest is never asked for.
+    fn draw_rect(&mut self, _: Point, _: Point, _: &StyleAttr, _: Option<String>, _: Option<ClipHandle>) {}
+
+    fn draw_line(&mut self, _: Point, _: Point, _: &StyleAttr, _: Option<String>) {}
+
+    fn draw_circle(&mut self, _: Point, _: Point, _: &StyleAttr, _: Option<String>) {}
+
+    fn create_clip(&mut self, _: Point, _: Point, _: usize) -> ClipHandle {
+        0
+    }
+}
