@@ -2,6 +2,7 @@
 
 mod cli;
 mod concrete;
+mod counterexample;
 mod exit;
 mod explain;
 mod input;

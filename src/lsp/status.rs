@@ -5,6 +5,7 @@ use framelog_frontend::core::Name;
 use lsp_types::{Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity, NumberOrString};
 
 use super::places::{self, Places};
+use crate::counterexample;
 
 pub(super) fn diagnostics(
     report: &FileReport,
@@ -13,9 +14,14 @@ pub(super) fn diagnostics(
 ) -> Vec<Diagnostic> {
     let sources = workspace.sources(report.origin.path());
     let verdicts = report.items.iter().filter_map(|item| item.verdict.as_ref());
-    let failures = verdicts.flat_map(|verdict| &verdict.failures).map(|failure| &failure.message);
-    let mut diagnostics: Vec<Diagnostic> =
-        report.messages.iter().chain(failures).map(|message| diagnostic(message, &sources, places)).collect();
+    let failures =
+        verdicts.flat_map(|verdict| &verdict.failures).map(counterexample::message).collect::<Vec<_>>();
+    let mut diagnostics: Vec<Diagnostic> = report
+        .messages
+        .iter()
+        .chain(&failures)
+        .map(|message| diagnostic(message, &sources, places))
+        .collect();
     // Otherwise a file whose import is broken would look as clean as a verified one.
     let own = sources.own();
     for import in

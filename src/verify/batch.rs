@@ -11,6 +11,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use super::options::{DetailArgs, ProverArgs, TargetArgs};
 use super::results::{Decided, Results};
 use super::{human, json, sarif};
+use crate::counterexample::OutputArgs;
 use crate::exit::Result;
 use crate::output;
 
@@ -40,6 +41,8 @@ pub(crate) struct VerifyArgs {
     #[arg(long, value_name = "N", num_args = 0..=1, default_missing_value = "10")]
     slowest: Option<usize>,
     #[command(flatten)]
+    files: OutputArgs,
+    #[command(flatten)]
     prover: ProverArgs,
 }
 
@@ -52,6 +55,7 @@ enum Format {
 
 pub(crate) fn verify(args: VerifyArgs) -> Result {
     let start = Instant::now();
+    args.files.check()?;
     let mut settings = args.prover.settings(Some(Path::new("")))?;
     settings.selection.shard = args.shard;
     let mut session = args.target.session(settings);
@@ -70,7 +74,9 @@ pub(crate) fn verify(args: VerifyArgs) -> Result {
     }
     session.abandon();
 
-    match report(&args, &mut results, start.elapsed()) {
+    let reported = report(&args, &mut results, start.elapsed());
+    args.files.write(&results.files().collect::<Vec<_>>(), &results.search_errors)?;
+    match reported {
         // The exit status stands even if nobody reads the report.
         Err(failure) if !failure.is_closed_pipe() => Err(failure),
         _ => Ok(results.exit()),

@@ -12,7 +12,7 @@ use itertools::Itertools;
 use super::options::DetailArgs;
 use super::results::{Decided, Results};
 use crate::output::{BAD, DOUBTFUL, FAINT, GOOD, printable};
-use crate::render;
+use crate::{counterexample, render};
 
 /// Names up to this long are aligned.
 const NAME_COLUMN: usize = 32;
@@ -57,8 +57,12 @@ pub(super) fn items(out: &mut impl Write, items: &[Decided<'_>], detail: DetailA
             let source = lemmas.map(|lemma| lemma.trim_end().to_owned()).join("\n\n");
             details.push(format!("// Lemmas found for `{}`:\n{}", printable(&item.name), printable(&source)));
         }
-        details
-            .extend(verdict.failures.iter().map(|failure| render::message(&in_item(item, &failure.message))));
+        details.extend(
+            verdict
+                .failures
+                .iter()
+                .map(|failure| render::message(&in_item(item, &counterexample::message(failure)))),
+        );
     }
     if !details.is_empty() {
         writeln!(out, "\n{}\n", details.join("\n\n"))?;

@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 
 use super::options::DetailArgs;
 use super::results::{self, Decided, Results};
+use crate::counterexample;
 
 /// `items` and the statistics are about the given items; the rest is about everything.
 pub(super) fn report(
@@ -63,7 +64,12 @@ fn item((item, verdict): Decided<'_>, detail: DetailArgs) -> Value {
 }
 
 pub(super) fn diagnostics(failures: &[Failure]) -> Value {
-    failures.iter().map(|failure| message(&failure.message)).collect()
+    let diagnostic = |failure| {
+        let mut value = message(&counterexample::message(failure));
+        counterexample::add_json(&mut value, failure);
+        value
+    };
+    failures.iter().map(diagnostic).collect()
 }
 
 fn message(message: &Message) -> Value {

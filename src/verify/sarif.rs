@@ -7,6 +7,7 @@ use itertools::Itertools;
 use serde_json::{Value, json};
 
 use super::results::Results;
+use crate::counterexample;
 use crate::exit::Exit;
 use crate::explain;
 
@@ -16,7 +17,7 @@ const SCHEMA: &str =
 pub(super) fn log(results: &Results) -> Value {
     let failures = results.failing().flat_map(|(item, verdict)| {
         verdict.failures.iter().map(move |failure| {
-            let mut result = of_message(&failure.message);
+            let mut result = of_message(&counterexample::message(failure));
             result["locations"][0]["logicalLocations"] = json!([{"name": item.name, "kind": "function"}]);
             result["properties"] = json!({"status": verdict.status().name()});
             result

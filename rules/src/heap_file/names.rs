@@ -14,11 +14,16 @@ pub struct Names(IndexSet<Name, FxBuildHasher>);
 impl Names {
     /// `a` to `z`, then `a2` to `z2`, and so on.
     pub fn letters(count: u32) -> Self {
+        Self::letters_besides(count, |_| false)
+    }
+
+    /// The same, without the names that mean something else.
+    pub fn letters_besides(count: u32, is_taken: impl Fn(&str) -> bool) -> Self {
         let name = |number: u32| match (char::from(b'a' + (number % 26) as u8), number / 26) {
             (letter, 0) => letter.to_string(),
             (letter, round) => format!("{letter}{}", round + 1),
         };
-        Self((0..count).map(|number| name(number).into()).collect())
+        Self((0..).map(name).filter(|name| !is_taken(name)).take(count as usize).map(Name::from).collect())
     }
 
     /// Names the locations that have been allocated since, up to `size`: `new1`, `new2` and so on.

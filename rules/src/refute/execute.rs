@@ -128,7 +128,7 @@ impl<'p> Run<'_, 'p> {
                 self.demand(formula, CheckKind::Assertion, Some(site), &mut state.scope)?;
             }
             StatementKind::Assume(formula) => {
-                drop(self.inhale(formula, Fence::default(), &mut state.scope)?)
+                self.inhale(formula, Fence::default(), &mut state.scope)?;
             }
             StatementKind::Unfold { .. } | StatementKind::Use { .. } => {}
         }

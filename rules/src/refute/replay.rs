@@ -4,7 +4,8 @@ use framelog_frontend::core::{Procedure, Program, Site, Var};
 
 use super::witness::{Contents, Datum, Leap, Witness};
 use crate::reference::{
-    Execution, Fault, Heap, Limits, Loc, Logic, Model, Oracle, Outcome, Run, State, Supplied, Value,
+    Evaluator, Execution, Fault, Heap, Limits, Loc, Logic, Model, Oracle, Outcome, Run, State, Supplied,
+    Value,
 };
 use crate::task::Item;
 
@@ -32,7 +33,8 @@ pub struct Replay {
     /// The loops and calls before the start that were also taken by their invariant or contract.
     pub earlier: Vec<Site>,
     pub model: Model,
-    /// The state at entry, with the first values of the variables that start with arbitrary ones.
+    /// The state at entry, with the first values of the variables that start with arbitrary ones. A lemma
+    /// "owns" the support of its premise.
     pub entry: State,
     /// The state at the start.
     pub before: State,
@@ -57,11 +59,17 @@ impl<'p> Stage<'p> {
     }
 
     pub(super) fn replay(&self, witness: &Witness) -> Option<Replay> {
-        let (run, _) = self.run(witness, Limits { trace: TRACE, ..LIMITS });
+        let (model, (mut run, _)) =
+            (self.model(witness), self.run(witness, Limits { trace: TRACE, ..LIMITS }));
         let fault = own_fault(&run)?;
         let until = |steps| self.run(witness, Limits { steps, ..LIMITS });
         let mut entry = until(0).0.state;
         witness.locals.iter().for_each(|(var, datum)| entry.vars.set(*var, datum.value()));
+        if let Item::Lemma(lemma) = self.item {
+            entry.owned =
+                Evaluator::new(&self.logic, &model).support(&lemma.requires, &entry.vars).unwrap_or_default();
+            run.state.owned = entry.owned.clone();
+        }
         let mut earlier: Vec<Site> = witness.leaps.iter().filter_map(|leap| leap.site).collect();
         let start = match earlier.pop() {
             Some(site) => Start::Statement(site),
@@ -74,7 +82,7 @@ impl<'p> Stage<'p> {
             let lengths: Vec<u64> = (0..=run.steps).collect();
             before = until(lengths[lengths.partition_point(|&steps| until(steps).1 <= last)]).0.state;
         }
-        Some(Replay { start, earlier, model: self.model(witness), entry, before, run, fault })
+        Some(Replay { start, earlier, model, entry, before, run, fault })
     }
 
     fn model(&self, witness: &Witness) -> Model {

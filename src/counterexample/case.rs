@@ -1,0 +1,210 @@
+//! One counterexample in the names of the source: where it starts, what it does, and why that is wrong.
+
+use framelog_engine::workspace::{Failure, Location, Sources};
+use framelog_frontend::Item;
+use framelog_frontend::core::{Declaration, Name, Site, Statement, StatementKind, Var};
+use framelog_rules::heap_file::{HeapFile, Names};
+use framelog_rules::reference::{Event, Heap, Locs, Model, State, Step, Value};
+use framelog_rules::refute::{Replay, Start};
+use itertools::Itertools;
+
+use super::scope::{self, Moment};
+use crate::concrete::explanation;
+
+pub(super) struct Case<'a> {
+    sources: &'a Sources,
+    replay: &'a Replay,
+    item: &'a Item,
+    /// The identifiers in the item's text. Variables that the front end made up are not among them.
+    words: Vec<&'a str>,
+    pub(super) names: Names,
+}
+
+/// A state, with only the variables that are in scope.
+pub(super) struct Scene<'a> {
+    pub(super) vars: Vec<(Name, Value)>,
+    pub(super) heap: &'a Heap,
+    /// For a lemma, the support of its premise.
+    pub(super) owned: &'a Locs,
+}
+
+impl<'a> Case<'a> {
+    pub(super) fn of(failure: &'a Failure) -> Option<Self> {
+        let refutation = failure.counterexample.as_ref()?;
+        let (sources, replay) = (&refutation.sources, &refutation.replay);
+        let (document, item) = sources.find(&replay.fault.within)?;
+        let is_punctuation = |c: char| c.is_whitespace() || c.is_ascii_punctuation() && c != '_';
+        let words =
+            document.source.text()[item.span.range()].split(is_punctuation).filter(|word| *word != "_");
+        let words = words.sorted().dedup().collect_vec();
+        let mut names = Names::letters_besides(replay.model.heap.size(), |name| words.contains(&name));
+        names.cover(replay.run.state.heap.size());
+        Some(Self { sources, replay, item, words, names })
+    }
+
+    pub(super) fn is_procedure(&self) -> bool {
+        matches!(self.item.declaration, Declaration::Procedure(_))
+    }
+
+    fn locate(&self, site: Site) -> Location {
+        self.sources.locate(self.item.declaration.name(), site)
+    }
+
+    fn statements(&self) -> impl Iterator<Item = &'a Statement> {
+        let body = match &self.item.declaration {
+            Declaration::Procedure(procedure) => procedure.body.as_ref(),
+            _ => None,
+        };
+        body.into_iter().flat_map(|body| Statement::all(&body.statements))
+    }
+
+    /// What the statement calls, unless it is a loop.
+    fn callee(&self, site: Site) -> Option<&'a Name> {
+        self.statements().find_map(|statement| match &statement.kind {
+            StatementKind::Call { callee, .. } if statement.site == site => Some(callee),
+            _ => None,
+        })
+    }
+
+    /// The kind of start, as JSON names it, and its place.
+    pub(super) fn start(&self) -> (&'static str, Location) {
+        match self.replay.start {
+            Start::Entry => ("entry", self.locate(Site::NAME)),
+            Start::TrustedCall => ("trusted-call", self.locate(Site::NAME)),
+            Start::Statement(site) => {
+                (if self.callee(site).is_some() { "call" } else { "loop" }, self.locate(site))
+            }
+        }
+    }
+
+    /// Introduces the starting state.
+    pub(super) fn opening(&self) -> String {
+        let line = self.start().1.start().line;
+        match self.replay.start {
+            Start::Entry if self.is_procedure() => "a real run fails, starting at entry".to_owned(),
+            Start::Entry => "the premise holds here".to_owned(),
+            Start::TrustedCall => {
+                "a run from entry fails if a trusted procedure does what its contract allows".to_owned()
+            }
+            Start::Statement(site) => match self.callee(site) {
+                Some(callee) => {
+                    format!("the contract of `{callee}` allows this state after the call on line {line}")
+                }
+                None => format!("the invariant allows this state at the head of the loop on line {line}"),
+            },
+        }
+    }
+
+    pub(super) fn advice(&self) -> Option<String> {
+        let Start::Statement(site) = self.replay.start else { return None };
+        let culprit = match self.callee(site) {
+            Some(callee) => {
+                format!("the postcondition of `{callee}` is too weak: make it rule this state out")
+            }
+            None => "the invariant is too weak: make it rule this state out".to_owned(),
+        };
+        let earlier = self.replay.earlier.iter().filter(|&&other| other != site).unique();
+        let lines = earlier.map(|&site| self.locate(site).start().line).join(", ");
+        let or_else = if lines.is_empty() {
+            lines
+        } else {
+            format!(", or do so at a loop or call before it (line {lines})")
+        };
+        Some(format!("if no real run gets here, {culprit}{or_else}"))
+    }
+
+    pub(super) fn before(&self) -> Scene<'a> {
+        match self.replay.start {
+            Start::Statement(site) => self.scene(&self.replay.before, Moment::After(site)),
+            Start::Entry | Start::TrustedCall => self.scene(&self.replay.entry, Moment::Entry),
+        }
+    }
+
+    pub(super) fn after(&self) -> Scene<'a> {
+        self.scene(&self.replay.run.state, Moment::Before(self.replay.fault.check.site))
+    }
+
+    fn scene(&self, state: &'a State, moment: Moment) -> Scene<'a> {
+        let vars = match &self.item.declaration {
+            Declaration::Procedure(procedure) => scope::visible(procedure, moment),
+            Declaration::Lemma(lemma) => lemma.params.iter().collect(),
+            _ => Vec::new(),
+        };
+        // An `.fsl` procedure has all its variables from the start, most of them yet to be used.
+        let is_idle = |var: &Var, value: &Value| {
+            let is_arbitrary =
+                |statement: &Statement| matches!(&statement.kind, StatementKind::Havoc(it) if it == var);
+            let assigns = |step: &Step| matches!(&step.event, Event::Assigned(name, _) if *name == var.name);
+            *value == Value::default_of(var.sort)
+                && self.statements().any(is_arbitrary)
+                && (moment == Moment::Entry || !self.own_steps().any(assigns))
+        };
+        let named = vars
+            .into_iter()
+            .filter(|var| !self.is_procedure() || self.words.contains(&&*var.name) || self.is_parameter(var));
+        let vars = named.filter_map(|var| {
+            let value = state.vars.get(var.id).cloned().unwrap_or_else(|| Value::default_of(var.sort));
+            (!is_idle(var, &value)).then(|| (var.name.clone(), value))
+        });
+        Scene { vars: vars.collect(), heap: &state.heap, owned: &state.owned }
+    }
+
+    fn is_parameter(&self, var: &Var) -> bool {
+        matches!(&self.item.declaration, Declaration::Procedure(procedure) if procedure.contract.params.contains(var))
+    }
+
+    pub(super) fn heap_file(&self, scene: &Scene) -> HeapFile {
+        let model = Model { heap: scene.heap.clone(), symbols: self.replay.model.symbols.clone() };
+        HeapFile { vars: scene.vars.iter().cloned().collect(), model, names: self.names.clone() }
+    }
+
+    /// The values of the arbitrary constants and uninterpreted functions, if there are any.
+    pub(super) fn symbols(&self) -> Option<String> {
+        let entries = self.replay.model.symbols.0.iter().flat_map(|(name, table)| {
+            table.iter().map(move |(args, value)| {
+                let args = args.iter().map(|arg| self.names.brief(arg)).join(", ");
+                let args = if args.is_empty() { args } else { format!("({args})") };
+                format!("{name}{args} = {}", self.names.brief(value))
+            })
+        });
+        entries.reduce(|all, entry| format!("{all}, {entry}"))
+    }
+
+    /// Not those of callees, nor the choice of arbitrary values.
+    fn own_steps(&self) -> impl Iterator<Item = &'a Step> {
+        let arbitrary = self
+            .statements()
+            .filter(|it| matches!(it.kind, StatementKind::Havoc(_)))
+            .map(|it| it.site)
+            .collect_vec();
+        self.replay.run.trace.iter().filter(move |step| step.depth == 0 && !arbitrary.contains(&step.site))
+    }
+
+    /// From the start to the failure.
+    pub(super) fn steps(&self) -> Vec<(Location, String)> {
+        let steps = self.own_steps().collect_vec();
+        let first = steps.iter().rposition(|step| step.event == Event::Supplied).unwrap_or(0);
+        let leap = steps.get(first).filter(|step| step.event == Event::Supplied).map(|step| step.site);
+        let path = steps[first..].iter().skip_while(|step| Some(step.site) == leap);
+        let in_words = |step: &&Step| {
+            let at = self.locate(step.site);
+            let text = match &step.event {
+                Event::Assigned(name, _) if !self.words.contains(&&**name) => return None,
+                Event::Allocated(name, _) if !self.words.contains(&&**name) => return None,
+                event => explanation::event(event, &at, &self.names),
+            };
+            Some((at, text))
+        };
+        path.filter_map(in_words).collect()
+    }
+
+    pub(super) fn reason(&self) -> Vec<String> {
+        explanation::fault(&self.replay.fault, &self.names)
+    }
+
+    /// The cells to look at.
+    pub(super) fn culprits(&self) -> Locs {
+        let fault = &self.replay.fault;
+        fault.why.as_ref().map_or_else(|| fault.cells.clone(), |why| why.locations())
+    }
+}

@@ -1,0 +1,182 @@
+//! The report as one web page that needs no other file and runs no script.
+
+use framelog_engine::workspace::{
+    AssumptionKind, Failure, FileReport, ItemReport, Location, Message, Status,
+};
+use html_escape::encode_quoted_attribute as escape;
+use itertools::Itertools;
+
+use super::{Case, Scene};
+use crate::concrete::drawing::Drawing;
+use crate::output::printable;
+
+/// An excerpt shows this many lines of a longer place.
+const EXCERPT_LINES: usize = 8;
+
+pub(super) fn page(files: &[&FileReport], errors: &[Message]) -> String {
+    let statuses = files.iter().flat_map(|file| &file.items).map(status).collect_vec();
+    let counts = [Status::Verified, Status::Refuted, Status::Unknown]
+        .map(|status| (statuses.iter().filter(|&&other| other == status).count(), status, status.name()));
+    let skipped = (files.iter().filter(|file| file.skipped).count(), Status::Refuted, "skipped for errors");
+    let totals = counts.into_iter().chain([skipped]).filter(|(count, ..)| *count > 0);
+    let totals = totals
+        .map(|(count, status, what)| format!("<b class={}>{count} {what}</b>", status.name()))
+        .join(", ");
+    let errors = errors.iter().map(|error| article(error, Status::Refuted, None, "")).join("");
+    // What needs attention comes first.
+    let files = files.iter().enumerate().sorted_by_key(|(_, file)| is_clean(file));
+    let sections = files.map(|(number, file)| section(file, number)).join("");
+    format!(
+        "<!doctype html>\n<html lang=en>\n<meta charset=utf-8>\n<meta name=viewport content=\"width=device-width\">\n\
+         <meta http-equiv=Content-Security-Policy content=\"default-src 'none'; style-src 'unsafe-inline'\">\n\
+         <title>framelog report</title>\n<style>\n{}</style>\n<h1>framelog report</h1>\n<p>{totals}</p>\n{errors}{sections}</html>\n",
+        include_str!("page.css")
+    )
+}
+
+fn status(item: &ItemReport) -> Status {
+    item.verdict.as_ref().map_or(Status::Unknown, |verdict| verdict.status())
+}
+
+fn is_clean(file: &FileReport) -> bool {
+    !file.skipped
+        && file.messages.is_empty()
+        && file.items.iter().all(|item| status(item) == Status::Verified)
+}
+
+fn text(text: &str) -> String {
+    escape(&text.split('\t').map(printable).join("\t")).into_owned()
+}
+
+/// Backquotes become code.
+fn prose(sentence: &str) -> String {
+    let parts = sentence.split('`').map(text).enumerate();
+    parts.map(|(index, part)| if index % 2 == 1 { format!("<code>{part}</code>") } else { part }).collect()
+}
+
+fn section(file: &FileReport, number: usize) -> String {
+    let link = |at: &Location| format!("<a href=#f{number}-{0}><small>line {0}</small></a>", at.start().line);
+    let row = |status: Status, word: &str, name: &str, at| {
+        format!(
+            "<tr><td><b class={}>{word}</b><td><code>{}</code><td>{}\n",
+            status.name(),
+            text(name),
+            link(at)
+        )
+    };
+    let items =
+        file.items.iter().map(|item| row(status(item), status(item).name(), &item.name, &item.location));
+    let assumptions = file.assumptions.iter().map(|assumption| {
+        let word = if assumption.kind == AssumptionKind::Trusted { "trusted" } else { "assume" };
+        row(Status::Unknown, word, &assumption.procedure, &assumption.location)
+    });
+    let rows = items.chain(assumptions).join("");
+
+    let of_message = |message: &Message| if message.is_error() { Status::Refuted } else { Status::Unknown };
+    let of_failure =
+        |failure: &Failure| if failure.counterexample.is_some() { Status::Refuted } else { Status::Unknown };
+    let failures = file
+        .items
+        .iter()
+        .flat_map(|item| item.verdict.iter().flat_map(|it| &it.failures).map(move |it| (item, it)));
+    let mut articles =
+        file.messages.iter().map(|message| article(message, of_message(message), None, "")).join("");
+    let mut marked = file
+        .messages
+        .iter()
+        .map(|message| (message.location.start().line, of_message(message)))
+        .collect_vec();
+    for (item, failure) in failures {
+        let story = Case::of(failure).map(|case| story(&case, &link)).unwrap_or_default();
+        articles += &article(&failure.message, of_failure(failure), Some(item), &story);
+        marked.push((failure.message.location.start().line, of_failure(failure)));
+    }
+    let lines = (1..).zip(file.source.text().lines()).map(|(line, code)| {
+        let class = marked.iter().find(|(at, _)| *at == line).map_or("plain", |(_, status)| status.name());
+        format!("<span id=f{number}-{line} class={class} data-line={line}>{}\n</span>", text(code))
+    });
+    format!(
+        "<h2>{}</h2>\n<table>\n{rows}</table>\n{articles}<details{}><summary>Source</summary><pre>{}</pre></details>\n",
+        text(file.source.name()),
+        if is_clean(file) { "" } else { " open" },
+        lines.format(""),
+    )
+}
+
+fn article(message: &Message, status: Status, item: Option<&ItemReport>, story: &str) -> String {
+    let title =
+        item.map_or_else(|| message.text.clone(), |item| format!("in `{}`, {}", item.name, message.text));
+    let related = message.related.iter().map(|(at, label)| (at, Some(label)));
+    let places = [(&message.location, message.label.as_ref())].into_iter().chain(related);
+    let places =
+        places.sorted_by_key(|(at, _)| (at.source.name() != message.location.source.name(), at.span.start));
+    let excerpts = places.map(|(at, label)| {
+        let elsewhere = (at.source.name() != message.location.source.name())
+            .then(|| format!(" (in {})", at.source.name()));
+        excerpt(at, &format!("{}{}", label.map_or("", |label| label), elsewhere.unwrap_or_default()))
+    });
+    let excerpts = Some(excerpts.collect::<String>())
+        .filter(|all| !all.is_empty())
+        .map(|all| format!("<pre>{all}</pre>\n"));
+    let notes = message.notes.iter().map(|note| format!("<p>{}</p>\n", prose(note))).join("");
+    let help =
+        message.help.iter().map(|help| format!("<p><small>help:</small> {}</p>\n", prose(help))).join("");
+    let (class, code, title, excerpts) =
+        (status.name(), message.code, prose(&title), excerpts.unwrap_or_default());
+    format!(
+        "<article class={class}>\n<h3><b>{code}</b>: {title}</h3>\n{excerpts}{story}{notes}{help}</article>\n"
+    )
+}
+
+/// The lines that a place is on, with the place marked.
+fn excerpt(at: &Location, label: &str) -> String {
+    let (all, range) = (at.source.text(), at.span.range());
+    let start = all[..range.start].rfind('\n').map_or(0, |feed| feed + 1);
+    let rest = all[range.end..].lines().next().unwrap_or_default();
+    let last = at.text().split('\n').count() - 1;
+    let lines = at.text().split('\n').enumerate().take(if all.is_empty() { 0 } else { EXCERPT_LINES }).map(
+        |(index, part)| {
+            let before = if index == 0 { text(&all[start..range.start]) } else { String::new() };
+            let after =
+                if index == last { format!("{}<i>{}</i>", text(rest), text(label)) } else { String::new() };
+            let (line, part) = (at.start().line as usize + index, text(part.trim_end_matches('\r')));
+            format!("<span data-line={line}>{before}<mark>{part}</mark>{after}\n</span>")
+        },
+    );
+    lines.collect()
+}
+
+fn story(case: &Case, link: &dyn Fn(&Location) -> String) -> String {
+    let (before, after) = (case.before(), case.after());
+    let (figures, legend) = match case.is_procedure() {
+        true => (
+            figure(case, &before, "Before", false) + &figure(case, &after, "At the failure", true),
+            "Shaded cells are owned.",
+        ),
+        false => (figure(case, &before, "The heap", true), "Shaded cells are the premise's support."),
+    };
+    let steps = case.steps().iter().map(|(at, step)| format!("<li>{} {}\n", link(at), prose(step))).join("");
+    let facts = case.symbols().map(|symbols| format!("with `{symbols}`")).into_iter().chain(case.reason());
+    let facts = facts.map(|fact| format!("<p>{}</p>\n", prose(&fact))).join("");
+    let advice = case
+        .advice()
+        .map(|advice| format!("<p><small>help:</small> {}</p>\n", prose(&advice)))
+        .unwrap_or_default();
+    format!(
+        "<p>{}. <small>{legend}</small></p>\n<div class=scenes>{figures}</div>\n<ol>\n{steps}</ol>\n{facts}{advice}",
+        prose(&case.opening())
+    )
+}
+
+fn figure(case: &Case, scene: &Scene, caption: &str, with_culprits: bool) -> String {
+    let marked = if with_culprits { case.culprits() } else { Default::default() };
+    let svg = Drawing {
+        heap: scene.heap,
+        names: &case.names,
+        vars: &scene.vars,
+        shaded: scene.owned,
+        marked: &marked,
+    }
+    .svg();
+    format!("<figure><figcaption>{caption}</figcaption><div>{svg}</div></figure>")
+}

@@ -1,0 +1,115 @@
+//! Random files of definitions, lemmas and procedures whose claims are true, or nearly so.
+//!
+//! The code keeps its structures well formed. The claims are guesses, of which those are dropped that a few runs
+//! show to be false; so what stays false is false in a corner. Some files then get a slip in their code or frames.
+
+mod claims;
+mod procedures;
+mod theory;
+
+use fastrand::Rng;
+use framelog_frontend::core::Program;
+use framelog_frontend::{Language, Scope, check, parse, print};
+use itertools::Itertools;
+use theory::Theory;
+
+use crate::inputs::{Input, Laboratory};
+use crate::mutants;
+
+/// Ends each line that may be dropped.
+const GUESS: &str = " // guess";
+
+struct Generator {
+    rng: Rng,
+    theory: Theory,
+    lines: Vec<String>,
+    /// The procedures so far that others may call.
+    helpers: Vec<String>,
+    variables: usize,
+}
+
+pub(crate) fn file(seed: u64) -> String {
+    let mut rng = Rng::with_seed(seed);
+    let theory = Theory::draw(&mut rng);
+    let lines = theory.text.lines().map(str::to_owned).collect();
+    let mut generator = Generator { rng, theory, lines, helpers: Vec::new(), variables: 0 };
+    type Kind = fn(&mut Generator, &str);
+    let kinds: [(&str, Kind); 8] = [
+        ("fact", Generator::lemma),
+        ("fact", Generator::lemma),
+        ("helper", Generator::helper),
+        ("helper", Generator::helper),
+        ("client", Generator::client),
+        ("client", Generator::client),
+        ("tangle", Generator::tangle),
+        ("tangle", Generator::tangle),
+    ];
+    let names = kinds.iter().enumerate().map(|(index, (stem, write))| {
+        let name = format!("{stem}{index}");
+        write(&mut generator, &name);
+        generator.sift(&name);
+        name
+    });
+    let names = names.collect_vec();
+    generator.with_slips(&names)
+}
+
+impl Generator {
+    fn line(&mut self, text: impl Into<String>) {
+        self.lines.push(text.into());
+    }
+
+    fn guess(&mut self, text: String) {
+        self.lines.push(text + GUESS);
+    }
+
+    fn one_in(&mut self, odds: u8) -> bool {
+        self.rng.u8(..odds) == 0
+    }
+
+    fn pick<'a>(&mut self, options: &[&'a str]) -> &'a str {
+        options[self.rng.usize(..options.len())]
+    }
+
+    /// Drops the guesses of the latest item that are false on some inputs.
+    fn sift(&mut self, name: &str) {
+        let mut inputs: Option<Vec<Input>> = None;
+        loop {
+            let text = self.lines.join("\n");
+            let checked = check(&parse(&text, Language::Fl), &Scope::default());
+            assert!(!checked.has_errors(), "{:?}\n{text}", checked.diagnostics);
+            let mut program = Program::default();
+            program.extend(checked.items.iter().map(|item| item.declaration.clone()));
+            let laboratory = Laboratory::new(program);
+            let item = laboratory.item(name);
+            let inputs = inputs.get_or_insert_with(|| {
+                let count = [1, 3, 10, 40, 40][self.rng.usize(..5)];
+                laboratory.inputs(&item, 30 * count, 4, &mut self.rng).take(count).collect()
+            });
+            let source_map = &checked.items.last().expect("the item is there").source_map;
+            let faults = inputs.iter().filter_map(|input| laboratory.fault(&item, input)?.check.conjunct);
+            let lines = faults.map(|site| text[..source_map.span(site).start as usize].matches('\n').count());
+            let wrong =
+                lines.filter(|&line| self.lines[line].ends_with(GUESS)).sorted().dedup().collect_vec();
+            if wrong.is_empty() {
+                return;
+            }
+            wrong.into_iter().rev().for_each(|line| drop(self.lines.remove(line)));
+        }
+    }
+
+    fn with_slips(mut self, names: &[String]) -> String {
+        let mut text = self.lines.join("\n");
+        let mut program = framelog_frontend::program(&text).expect("it has been checked");
+        for name in names {
+            if program.procedures.contains_key(&**name) && self.one_in(4) {
+                let mutant =
+                    self.rng.choice(mutants::of(&program, name)).map(|mutant| print::program(&mutant));
+                if let Some(Ok(parsed)) = mutant.as_deref().map(framelog_frontend::program) {
+                    (program, text) = (parsed, mutant.unwrap_or_default());
+                }
+            }
+        }
+        text
+    }
+}

@@ -1,0 +1,88 @@
+//! Stand-ins for a solver that hangs, crashes, eats memory or babbles. Each costs one query, and proves nothing.
+
+use std::fs;
+use std::os::unix::fs::PermissionsExt;
+use std::sync::atomic::AtomicBool;
+use std::time::Duration;
+
+use framelog_engine::prover::{Prover, Reason};
+use framelog_frontend::core::Program;
+use framelog_rules::refute::Effort;
+use framelog_rules::task::{Item, Task};
+
+use crate::support::{BINARY, Project, eventually};
+use crate::{prover_with, search};
+
+const SOURCE: &str = "
+    proc hard(a: int, b: int) requires 2 * a + 3 * b > 7 && a < 1 { assert b > 1; }
+    proc wrong(a: int, b: int) requires 2 * a + 3 * b > 7 && a < 1 { assert b > 3; }";
+
+/// What each does, and how the prover should account for it.
+const MISFITS: [(&str, Reason); 5] = [
+    ("exec sleep 600", Reason::Timeout),
+    ("kill -SEGV $$", Reason::Crash),
+    ("head -c 4 >/dev/null; exit 0", Reason::Crash),
+    ("ulimit -v 100000; exec tail /dev/zero", Reason::Crash),
+    ("exec cat /dev/zero", Reason::Crash),
+];
+
+/// Its first solver process does `misdeed`. Later ones are real.
+fn unlucky(project: &Project, misdeed: &str, expected: Reason) -> Prover {
+    let script = format!(
+        "#!/bin/sh\nif [ -e \"$0.pid\" ]; then exec \"$0.real\" \"$@\"; fi\necho $$ >\"$0.pid\"\nulimit -c 0\n{misdeed}\n"
+    );
+    let path = project.write("solver.txt", script).path().join("solver");
+    // Another thread's child could inherit a file that this process has open for writing, and keep it from running.
+    assert!(
+        std::process::Command::new("cp")
+            .arg(path.with_extension("txt"))
+            .arg(&path)
+            .status()
+            .unwrap()
+            .success()
+    );
+    fs::set_permissions(&path, fs::Permissions::from_mode(0o755)).unwrap();
+    std::os::unix::fs::symlink(BINARY, path.with_extension("real")).unwrap();
+    prover_with(path, Duration::from_secs(if expected == Reason::Timeout { 3 } else { 100 }))
+}
+
+fn assert_gone(project: &Project) {
+    let id: libc::pid_t = project.read("solver.pid").trim().parse().unwrap();
+    // SAFETY: `kill` takes no pointers, and signal 0 only asks whether the process exists.
+    eventually("the solver is gone", || unsafe { libc::kill(id, 0) } != 0);
+}
+
+fn task(program: &Program, name: &str) -> Task {
+    let item = Item::Procedure(program.procedures[name].clone());
+    Task { item, theory: program.theory.clone().into(), callees: Default::default(), lemmas: Vec::new() }
+}
+
+#[test]
+fn a_lost_solver_costs_one_obligation() {
+    let (program, cancelled) = (framelog_frontend::program(SOURCE).unwrap(), AtomicBool::new(false));
+    for (misdeed, expected) in MISFITS {
+        let project = Project::new();
+        let mut prover = unlucky(&project, misdeed, expected);
+        let outcome = prover.prove(&task(&program, "wrong"), &cancelled).unwrap();
+        let reasons: Vec<Reason> = outcome.unproved.iter().map(|unproved| unproved.reason).collect();
+        assert_eq!(reasons, [expected], "{misdeed}");
+        assert_gone(&project);
+        assert_eq!(prover.prove(&task(&program, "hard"), &cancelled).unwrap().unproved, [], "{misdeed}");
+    }
+}
+
+#[test]
+fn a_search_that_loses_its_solver_says_so_and_the_next_one_succeeds() {
+    let program = framelog_frontend::program(SOURCE).unwrap();
+    let item = task(&program, "wrong").item;
+    for (misdeed, expected) in MISFITS {
+        let project = Project::new();
+        let mut prover = unlucky(&project, misdeed, expected);
+        let lost = search::unaided(&mut prover, &item, &program, Effort::THOROUGH);
+        assert!(lost.interrupted && lost.counterexamples.is_empty(), "{misdeed}: {lost:?}");
+        assert!(lost.searched.is_none_or(|searched| !searched.exhaustive), "{misdeed}: {lost:?}");
+        assert_gone(&project);
+        let found = search::unaided(&mut prover, &item, &program, Effort::THOROUGH);
+        assert!(!found.interrupted && found.counterexamples.len() == 1, "{misdeed}: {found:?}");
+    }
+}
