@@ -2,7 +2,6 @@
 
 local group = vim.api.nvim_create_augroup("framelog", {})
 local start = vim.lsp.start or vim.lsp.start_client
-local show_statuses = vim.lsp.codelens.refresh
 
 ---@type integer?
 local client
@@ -24,10 +23,10 @@ vim.api.nvim_create_autocmd({ "BufRead", "BufNewFile" }, {
 })
 
 -- Each item's status is a code lens, and the server publishes diagnostics whenever a status changes.
-vim.api.nvim_create_autocmd({ "DiagnosticChanged", "BufEnter" }, {
+vim.api.nvim_create_autocmd("DiagnosticChanged", {
   group = group,
   pattern = { "*.fl", "*.fsl" },
   callback = function()
-    show_statuses()
+    vim.lsp.codelens.refresh()
   end,
 })

@@ -3,7 +3,7 @@
 ---@param what string
 ---@param holds fun(): boolean
 local function eventually(what, holds)
-  assert(vim.wait(120000, holds, 10), "waited in vain for " .. what)
+  assert(vim.wait(60000, holds, 10), "waited in vain for " .. what)
 end
 
 ---@return string?
