@@ -7,7 +7,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 use framelog_engine::prover;
 
 use crate::exit::{Exit, Result};
-use crate::{concrete, explain, lsp, output, verify};
+use crate::{concrete, explain, lsp, output, source, verify};
 
 static VERSION: LazyLock<String> = LazyLock::new(|| {
     format!("{} (Z3 {})", env!("CARGO_PKG_VERSION"), prover::solver_version().trim_start_matches("Z3 "))
@@ -37,6 +37,14 @@ enum Command {
     Run(concrete::RunArgs),
     /// Serve an editor over the Language Server Protocol
     Lsp(lsp::LspArgs),
+    /// Compute a procedure's weakest tightest precondition
+    Wtp(source::WtpArgs),
+    /// Print what a file is translated to
+    Show(source::ShowArgs),
+    /// Lay out .fl files in the standard way
+    Fmt(source::FmtArgs),
+    /// Turn an .fsl file into .fl
+    Convert(source::ConvertArgs),
     /// Explain a diagnostic's code
     Explain(explain::ExplainArgs),
     /// Print a shell's completion script
@@ -52,6 +60,10 @@ pub(crate) fn run() -> Result {
         Command::Watch(args) => verify::watch(args),
         Command::Run(args) => concrete::run(args),
         Command::Lsp(args) => lsp::lsp(args),
+        Command::Wtp(args) => source::wtp(&args),
+        Command::Show(args) => source::show(args),
+        Command::Fmt(args) => source::fmt(&args),
+        Command::Convert(args) => source::convert(&args),
         Command::Explain(args) => explain::explain(args),
         Command::Completions { shell } => completions(shell),
     }

@@ -9,6 +9,7 @@ mod input;
 mod lsp;
 mod output;
 mod render;
+mod source;
 mod verify;
 mod watcher;
 

@@ -140,6 +140,12 @@ pub fn map_children(expr: &Expr, mut map: impl FnMut(&Expr) -> Expr) -> Expr {
     Expr::new(kind, expr.sort, expr.site)
 }
 
+/// The same expression with these immediate subexpressions.
+pub fn with_children(expr: &Expr, children: Vec<Expr>) -> Expr {
+    let mut children = children.into_iter();
+    map_children(expr, |_| children.next().expect("there is one for each"))
+}
+
 /// Whether the variable occurs in the expression.
 pub fn mentions(expr: &Expr, var: &Var) -> bool {
     expr.descendants().any(|expr| matches!(&*expr.kind, ExprKind::Var(other) if other.id == var.id))

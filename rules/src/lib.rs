@@ -4,6 +4,7 @@ pub mod check;
 pub mod concrete;
 pub mod datalog;
 pub mod ford;
+mod fresh;
 pub mod ground;
 pub mod heap_file;
 pub mod random;

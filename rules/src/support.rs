@@ -96,7 +96,7 @@ impl Support {
     }
 
     /// Equality but for sites.
-    fn is_same(&self, other: &Self) -> bool {
+    pub(crate) fn is_same(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::Cell(a), Self::Cell(b)) => same(a, b),
             (Self::Call(f, these), Self::Call(g, those)) => {

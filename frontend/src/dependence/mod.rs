@@ -71,14 +71,14 @@ impl Dependence {
 }
 
 /// Definitions that all use each other.
-pub(crate) struct Group {
+pub struct Group {
     /// Ascending indices.
     pub members: Vec<usize>,
     pub recursive: bool,
 }
 
 /// The recursive groups, each after those that it uses.
-pub(crate) fn groups(definitions: &[&Definition]) -> Vec<Group> {
+pub fn groups(definitions: &[&Definition]) -> Vec<Group> {
     let mut graph = DiGraph::<(), ()>::new();
     let nodes: FxHashMap<&Name, NodeIndex> =
         definitions.iter().map(|definition| (&definition.name, graph.add_node(()))).collect();

@@ -121,12 +121,13 @@ codes! {
     /// read through a variable that it binds. `eval` takes any quantifier.
     OutsideFragment = Error "outside-fragment",
     /// `sl` takes the precise fragment of separation logic: formulas that read no field, `x.f |-> v`, `**`, `&&`,
-    /// `if` on a condition that reads no field, `sl` predicates, and `exists y: T :: x.f |-> y ** …`. Each
-    /// case of an `sl pred` must fix its heaplet; write `emp` for the empty one.
+    /// `if` on a condition that reads no field, `sl` predicates, and `exists y: T :: x.f |-> y ** …`. Say
+    /// anything else outside `sl`.
     OutsideSeparationLogic = Error "outside-separation-logic",
-    /// `entail` takes symbolic heaps: `exists`, `or`, `sep`, `pto`, `emp`, predicates and plain facts about locations
-    /// and integers, asserted or, under one `not`, denied. It decides predicates whose cases exclude each other
-    /// and whose variables are fixed by a `pto` or an equation. For anything else the answer may be `unknown`.
+    /// The input is well formed, but beyond this command. `wtp` takes bodies without loops and calls. `entail` takes
+    /// symbolic heaps: `exists`, `or`, `sep`, `pto`, `emp`, predicates and plain facts about locations and integers,
+    /// asserted or, under one `not`, denied. It decides predicates whose cases exclude each other and whose
+    /// variables are fixed by a `pto` or an equation; for anything else its answer may be `unknown`.
     Unsupported = Error "unsupported",
     /// A heap file or a patch is not JSON, or does not fit the program. It has `vars`, `heap`, `consts` and
     /// `functions`; every location that it mentions is a key of `heap`, and nil is `null`.

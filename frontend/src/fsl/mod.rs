@@ -43,7 +43,7 @@ pub(crate) fn file(text: &str, dialect: Option<Dialect>, report: &mut Report) ->
     let (declared, code): (Vec<&Sexpr>, Vec<&Sexpr>) =
         forms.iter().partition(|form| form.form().is_some_and(|(head, _)| DECLARATIONS.contains(&head)));
 
-    let mut declarations = reader.vocabulary.declarations();
+    let mut declarations = Vec::new();
     for form in declared {
         let read = match form.form() {
             Some(("RecDef", parts)) => reader.definition(form, parts).map(|definition| vec![definition]),
@@ -55,6 +55,7 @@ pub(crate) fn file(text: &str, dialect: Option<Dialect>, report: &mut Report) ->
     }
     let programs: Vec<&[&Sexpr]> = code.chunk_by(|_, next| !is_program(next)).collect();
     declarations.extend(reader.procedures(&programs));
+    declarations.extend(reader.vocabulary.declarations());
     declarations.extend(reader.vocabulary.missing(&declarations, reader.report));
     declarations.sort_by_key(|declaration| declaration.span.start);
     File { imports: Vec::new(), declarations, comments: document.comments, strict: true }

@@ -119,7 +119,7 @@ impl Reader<'_, '_> {
             |local| {
                 let kind =
                     StatementKind::Assign { targets: vec![local.ident.clone()], value: Value::Arbitrary };
-                Statement { kind, span: ident.span }
+                Statement { kind, span: forms[0].span }
             },
         );
         block.statements.splice(..0, havocs);

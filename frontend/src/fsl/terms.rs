@@ -219,14 +219,14 @@ impl Terms<'_, '_, '_> {
                     .iter()
                     .flat_map(|region| &region.binds)
                     .any(|names| names.contains(&ident.name));
-                if !is_bound && matches!(self.reader.vocabulary.get(&ident.name), Some(Meaning::Variable(_)))
-                {
-                    self.free.push(ident.clone());
-                } else if !is_bound
-                    && self.reader.vocabulary.get(&ident.name).is_none()
-                    && matches!(word, "true" | "false")
-                {
-                    return Err(written.expected("`True` or `False`"));
+                match self.reader.vocabulary.get(&ident.name) {
+                    _ if is_bound => {}
+                    Some(Meaning::Variable(_)) => self.free.push(ident.clone()),
+                    Some(Meaning::Constant(_)) => _ = self.reader.vocabulary.used.insert(ident.name.clone()),
+                    None if matches!(word, "true" | "false") => {
+                        return Err(written.expected("`True` or `False`"));
+                    }
+                    _ => {}
                 }
                 ExprKind::Name(ident.name)
             }

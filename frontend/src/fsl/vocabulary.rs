@@ -30,6 +30,8 @@ pub(super) struct Vocabulary<'a> {
     entries: IndexMap<Name, Entry<'a>>,
     /// Every atom of the file, and every name made up so far.
     taken: FxHashSet<Name>,
+    /// The constants that some formula uses. A variable that only `Exists` binds is not one of them.
+    pub used: FxHashSet<Name>,
     /// The last number that was put after each stem.
     numbered: FxHashMap<String, usize>,
 }
@@ -66,7 +68,12 @@ impl<'a> Vocabulary<'a> {
     pub(super) fn of(forms: &'a [Sexpr<'a>], report: &mut Report) -> Self {
         let atoms: FxHashSet<&str> = forms.iter().flat_map(Sexpr::atoms).collect();
         let taken = atoms.into_iter().map(normal_name).collect();
-        let mut vocabulary = Self { entries: IndexMap::new(), taken, numbered: FxHashMap::default() };
+        let mut vocabulary = Self {
+            entries: IndexMap::new(),
+            taken,
+            used: FxHashSet::default(),
+            numbered: FxHashMap::default(),
+        };
         let varying = varying(forms);
         for form in forms {
             vocabulary.declare(form, &varying).unwrap_or_else(|error| report.add(error));
@@ -151,9 +158,9 @@ impl<'a> Vocabulary<'a> {
 
     /// The fields and constants.
     pub(super) fn declarations(&self) -> Vec<Declaration> {
-        let declarations = self.entries.values().filter_map(|entry| match entry.meaning {
+        let declarations = self.entries.iter().filter_map(|(name, entry)| match entry.meaning {
             Meaning::Field(sort) => plain(entry.name, entry.form, DeclarationKind::Field(sort)).ok(),
-            Meaning::Constant(sort) => {
+            Meaning::Constant(sort) if self.used.contains(name) => {
                 plain(entry.name, entry.form, DeclarationKind::Constant(sort, None)).ok()
             }
             _ => None,

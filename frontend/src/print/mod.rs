@@ -13,7 +13,7 @@ use raise::{Raiser, Spellings};
 use crate::check::Item;
 use crate::core::{Declaration, Expr, Program, Sort, Statement};
 use crate::diagnostic::Diagnostic;
-use crate::read::{Language, Parsed, parse};
+use crate::read::{Language, parse};
 use crate::syntax::tree::{DeclarationKind, File};
 
 /// The length of line that the layout keeps to where it can.
@@ -72,20 +72,11 @@ pub fn program(program: &Program) -> String {
     declarations(&all.collect::<Vec<_>>())
 }
 
-/// The items that were checked from `parsed` as plain Frame Logic, with the imports and comments of its `text`.
-pub fn translated(text: &str, parsed: &Parsed, items: &[Item]) -> String {
+/// The items that were checked from `text`, as plain Frame Logic with its imports and comments.
+pub fn translated(text: &str, language: Language, items: &[Item]) -> String {
     let spellings = Spellings::of(items.iter().map(|item| &item.declaration));
     let written = items.iter().map(|item| raise::declaration(&item.declaration, Some(item), &spellings));
-    let File { imports, comments, .. } = &parsed.file;
-    file(
-        text,
-        &File {
-            imports: imports.clone(),
-            declarations: written.collect(),
-            comments: comments.clone(),
-            strict: false,
-        },
-    )
+    file(text, &File { declarations: written.collect(), ..parse(text, language).file })
 }
 
 /// `.fl` text in the standard layout, or its syntax errors. Names and sorts are not checked.

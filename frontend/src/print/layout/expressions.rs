@@ -6,10 +6,10 @@ use crate::syntax::tree::{Binary, Binding, Call, Expr, ExprKind};
 
 impl<'a> Layout<'a> {
     pub(in crate::print) fn expr(&mut self, expr: &Expr) -> Doc<'a> {
-        let comment = self.inline_comment(expr.outer().start);
+        let comment = self.inline_comments(expr.outer().start);
         let doc = match expr.parentheses {
             Some(_) => {
-                self.text("(") + (self.inline_comment(expr.span.start) + self.ungrouped(expr)).nest(1) + ")"
+                self.text("(") + (self.inline_comments(expr.span.start) + self.ungrouped(expr)).nest(1) + ")"
             }
             None => self.ungrouped(expr),
         };
@@ -30,7 +30,7 @@ impl<'a> Layout<'a> {
 
     /// An expression whose line breaks are decided together with those of the one that it continues.
     fn continued(&mut self, expr: &Expr) -> Doc<'a> {
-        self.inline_comment(expr.span.start) + self.ungrouped(expr)
+        self.inline_comments(expr.span.start) + self.ungrouped(expr)
     }
 
     fn ungrouped(&mut self, expr: &Expr) -> Doc<'a> {
@@ -135,7 +135,7 @@ impl<'a> Layout<'a> {
     }
 
     pub(super) fn binding(&mut self, binding: &Binding) -> Doc<'a> {
-        self.inline_comment(binding.ident.span.start)
+        self.inline_comments(binding.ident.span.start)
             + self.text(&binding.ident.name)
             + self.annotation(Some(binding.sort))
     }

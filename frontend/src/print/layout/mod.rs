@@ -37,6 +37,10 @@ pub(super) struct Layout<'a> {
     comments: &'a [Span],
 }
 
+fn is_short(comment: &str) -> bool {
+    comment.starts_with("/*") && !comment.contains('\n')
+}
+
 impl<'a> Layout<'a> {
     pub(super) fn render(
         source: &str,
@@ -62,27 +66,33 @@ impl<'a> Layout<'a> {
     /// How many line breaks are in the white space that ends at `offset`.
     fn breaks_before(&self, offset: u32) -> usize {
         let before = self.source.get(..offset as usize).unwrap_or_default();
-        before[before.trim_end().len()..].matches('\n').count()
+        let code = before.trim_end();
+        before[code.len()..].matches('\n').count() + usize::from(code.is_empty())
     }
 
-    /// The next comment, if it is a `/* */` on one line and only spaces lie between it and `offset`.
-    fn comment_just_before(&self, offset: u32) -> Option<&'a str> {
-        let comment = self.comments.first().filter(|comment| comment.end <= offset)?;
-        let (text, between) =
-            (&self.source[comment.range()], &self.source[comment.end as usize..offset as usize]);
-        (text.starts_with("/*") && !text.contains('\n') && between.bytes().all(|byte| byte == b' '))
-            .then_some(text)
+    /// Whether it is a `/* */` on one line, with more after it on that line.
+    fn is_inline(&self, comment: Span) -> bool {
+        let after = self.source[comment.end as usize..].trim_start_matches([' ', '\t']);
+        is_short(&self.source[comment.range()]) && !after.is_empty() && !after.starts_with('\n')
     }
 
-    fn inline_comment(&mut self, offset: u32) -> Doc<'a> {
-        let Some(comment) = self.comment_just_before(offset) else { return self.arena.nil() };
-        self.comments = &self.comments[1..];
-        self.text(comment) + " "
+    /// The inline comments before `offset`, as far as no other comes before them.
+    fn inline_comments(&mut self, offset: u32) -> Doc<'a> {
+        let mut doc = self.arena.nil();
+        while self.has_comment_before(offset) && self.is_inline(self.comments[0]) {
+            doc += self.text(&self.source[self.comments[0].range()]) + " ";
+            self.comments = &self.comments[1..];
+        }
+        doc
     }
 
-    /// The gap before the token at `next`, with the comments that come before that token.
+    /// The gap before the token at `next`, with the comments that come before that token. Within a line, inline
+    /// comments are left for the expression that follows.
     fn gap(&mut self, gap: Gap, next: u32) -> Doc<'a> {
-        let (comments, rest) = self.comments_before(gap, next);
+        let mut earlier =
+            self.comments[..self.comments.partition_point(|comment| comment.start < next)].iter();
+        let last = earlier.rfind(|comment| gap > Gap::Space || !self.is_inline(**comment));
+        let (comments, rest) = self.comments_before(gap, last.map_or(0, |last| last.end));
         comments + self.separator(rest, next)
     }
 
@@ -95,28 +105,28 @@ impl<'a> Layout<'a> {
     /// Also gives the gap that must follow them.
     fn comments_before(&mut self, mut gap: Gap, next: u32) -> (Doc<'a>, Gap) {
         let (mut doc, mut may_trail) = (self.arena.nil(), true);
-        while self.has_comment_before(next) && (gap > Gap::Space || self.comment_just_before(next).is_none())
-        {
+        let after_line = if gap > Gap::Space { Gap::Line } else { Gap::Edge };
+        while self.has_comment_before(next) {
             let span = self.comments[0];
             self.comments = &self.comments[1..];
             let text = &self.source[span.range()];
-            let is_short = text.starts_with("/*") && !text.contains('\n');
-            let trails = may_trail && span.start > 0 && self.breaks_before(span.start) == 0;
-            doc += if trails { self.text(" ") } else { self.separator(gap.max(Gap::Edge), span.start) };
-            // The length of a comment that ends its line is no reason to break the code before it.
-            doc += match is_short && gap <= Gap::Space {
-                true => self.text(text),
-                false => DocBuilder(self.arena, pretty::Doc::RenderLen(0, self.text(text).into_doc()).into()),
-            };
+            let trails = may_trail && self.breaks_before(span.start) == 0;
+            doc += if trails { self.weightless(" ") } else { self.separator(gap.max(Gap::Edge), span.start) };
+            doc += self.weightless(text);
             gap = match (trails, gap) {
-                (true, Gap::Tight | Gap::Space) if is_short => gap,
+                (true, _) if self.is_inline(span) => gap,
                 (true, _) => gap.max(Gap::Edge),
-                (false, Gap::Tight | Gap::Space) => Gap::Edge,
-                (false, _) => Gap::Line,
+                (false, _) => after_line,
             };
-            may_trail = is_short;
+            may_trail = is_short(text);
         }
         (doc, gap)
+    }
+
+    /// A comment that ends its line is no reason to break the code before it.
+    fn weightless(&self, text: &'a str) -> Doc<'a> {
+        let text = self.arena.alloc(pretty::Doc::BorrowedText(text));
+        DocBuilder(self.arena, pretty::Doc::RenderLen(0, text).into())
     }
 
     fn separator(&self, gap: Gap, next: u32) -> Doc<'a> {

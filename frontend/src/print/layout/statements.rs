@@ -19,8 +19,12 @@ impl<'a> Layout<'a> {
             return self.text("{}");
         }
         let mut inside = self.arena.nil();
-        for (i, statement) in block.statements.iter().enumerate() {
-            inside += self.gap(if i == 0 { Gap::Edge } else { Gap::Line }, statement.span.start)
+        let mut reached = None;
+        for statement in &block.statements {
+            // Statements that were made from one share its place.
+            let is_further =
+                reached.replace(statement.span.start).is_some_and(|last| last < statement.span.start);
+            inside += self.gap(if is_further { Gap::Line } else { Gap::Edge }, statement.span.start)
                 + self.statement(statement);
         }
         self.text("{") + self.closing(inside, Gap::Edge, block.end.start) + "}"

@@ -144,6 +144,7 @@ impl Raiser<'_> {
         let is_compound = |expr: &Expr| {
             expr.sort == Sort::Bool && matches!(*expr.kind, ExprKind::Op(..) | ExprKind::If(..))
         };
+        let is_number = |expr: &Expr| matches!(*expr.kind, ExprKind::Int(_));
         let sign = match (op, operands) {
             (Op::And, _) => return self.strict(Chain::And, operands),
             (Op::Or, _) => return self.strict(Chain::Or, operands),
@@ -154,7 +155,7 @@ impl Raiser<'_> {
             (Op::Min, _) => return Written::Call(self.builtin(Builtin::Min, operands)),
             (Op::Max, _) => return Written::Call(self.builtin(Builtin::Max, operands)),
             (Op::Complement, _) => return Written::Call(self.builtin(Builtin::Complement, operands)),
-            (Op::Lt | Op::Le, [left, right]) if matches!(*left.kind, ExprKind::Int(_)) => {
+            (Op::Lt | Op::Le, [left, right]) if is_number(left) && !is_number(right) => {
                 return binary(
                     if op == Op::Lt { Binary::Gt } else { Binary::Ge },
                     self.expr(right),

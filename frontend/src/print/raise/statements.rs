@@ -16,6 +16,16 @@ fn own_variables(statement: &Statement) -> impl Iterator<Item = Var> {
     free_variables(statement.expressions()).into_iter().chain(statement.assigned().iter().cloned())
 }
 
+/// Whether no turn of a loop sees the value from the turn before.
+fn starts_by_assigning(body: &[Statement], var: &Var) -> bool {
+    let holds = |statement: &&Statement| {
+        Statement::all(std::slice::from_ref(*statement)).flat_map(own_variables).any(|other| other == *var)
+    };
+    body.iter().find(holds).is_some_and(|first| {
+        first.assigned().contains(var) && !free_variables(first.expressions()).contains(var)
+    })
+}
+
 impl Raiser<'_> {
     pub(super) fn block(&mut self, statements: &[Statement]) -> Block {
         // For each local, the first and the last statement that holds it.
@@ -32,7 +42,11 @@ impl Raiser<'_> {
             let (span, own) = (self.span(statement.site), own_variables(statement).collect::<Vec<_>>());
             let mut new = Vec::new();
             while let Some((var, (_, last))) = extents.next_if(|(_, (first, _))| *first == i) {
-                let is_inner = matches!(statement.kind, StatementKind::If { .. }) && !own.contains(&var);
+                let is_inner = !own.contains(&var)
+                    && match &statement.kind {
+                        StatementKind::While { body, .. } => starts_by_assigning(body, &var),
+                        _ => true,
+                    };
                 if last > i || !(is_inner || &*var.name == "_") {
                     new.push(var);
                 }

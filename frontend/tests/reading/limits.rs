@@ -1,0 +1,101 @@
+//! Past each limit comes a refusal, and large input within them is read.
+
+use framelog_frontend::limits::{ERRORS, GROUP, NESTING};
+use framelog_frontend::{Code, Language, entailment, print, program, program_in};
+use itertools::Itertools;
+
+use crate::with_stack;
+
+fn refused(text: &str, language: Language) {
+    let errors = program_in(text, language).map(drop).expect_err(&text[..60]);
+    assert!(errors.diagnostics.iter().any(|error| error.code == Code::Limit), "{errors}");
+    assert!(errors.diagnostics.len() <= ERRORS + 1);
+}
+
+/// Every way to nest in `.fl`, this deep.
+fn nested(depth: usize) -> Vec<String> {
+    let around =
+        |open: &str, core: &str, close: &str| format!("{}{core}{}", open.repeat(depth), close.repeat(depth));
+    let formulas = [
+        around("(", "true", ")"),
+        around("!", "true", ""),
+        around("true ==> ", "true", ""),
+        around("if x == nil then true else ", "true", ""),
+        around("let x = x.f; ", "true", ""),
+        around("", "x", ".f") + " == x",
+        around("", "0", " + 1") + " == 0",
+    ];
+    let bodies = [around("if true { ", "", "}"), around("if true {} else ", "{}", "")];
+    let definitions = formulas.map(|formula| format!("field f: loc; pred p(x: loc) {{ {formula} }}"));
+    definitions.into_iter().chain(bodies.map(|body| format!("proc p() {{ {body} }}"))).collect()
+}
+
+#[test]
+fn deep_nesting_is_refused() {
+    with_stack(|| {
+        nested(100_000).iter().for_each(|text| refused(text, Language::Fl));
+        let parentheses = "(".repeat(100_000) + &")".repeat(100_000);
+        refused(&parentheses, Language::Fsl(None));
+        assert_eq!(entailment::read(&parentheses).unwrap_err().code, Code::Limit);
+        refused(&format!("(Var k Int) (lemma (k) (= k (+ {})))", "k ".repeat(100_000)), Language::Fsl(None));
+    });
+}
+
+#[test]
+fn nesting_within_the_limit_is_read_and_printed() {
+    with_stack(|| {
+        for text in nested(NESTING / 4) {
+            program(&print::program(&program(&text).unwrap())).unwrap();
+            program(&print::formatted(&text).unwrap()).unwrap();
+        }
+        nested(NESTING - 10).iter().for_each(|text| drop(program(text).unwrap()));
+    });
+}
+
+#[test]
+fn what_doubles_at_each_step_is_refused() {
+    with_stack(|| {
+        let chain =
+            (1..100).map(|i| format!("pred p{i}(x: loc) {{ p{0}(x) && p{0}(x.f) }}", i - 1)).join("\n");
+        refused(&format!("field f: loc; pred p0(x: loc) {{ acc(x) }} {chain}"), Language::Fl);
+
+        let conditions = (0..60)
+            .fold("(= (f x) x)".to_owned(), |inner, _| format!("(and (ite {inner} True False) (= (f x) x))"));
+        let text = format!(
+            "(Function f Loc Loc) (Var x Loc) (Program p (x) ()) (Pre (* True {conditions})) (Post True)"
+        );
+        refused(&text, Language::Fsl(None));
+
+        let choices = "(or (pto x x) (_ emp R R)) ".repeat(100);
+        let script = format!(
+            "(declare-sort R 0) (declare-heap (R R)) (declare-const x R) (assert (sep {choices})) (check-sat)"
+        );
+        assert_eq!(entailment::read(&script).unwrap_err().code, Code::Unsupported);
+    });
+}
+
+#[test]
+fn long_integers_large_groups_and_endless_errors_are_refused() {
+    let digits = "9".repeat(1_000);
+    refused(&format!("const c: int = {digits};"), Language::Fl);
+    refused(&format!("(lemma () (< (IntConst {digits}) (IntConst 0)))"), Language::Fsl(None));
+    assert_eq!(
+        entailment::read(&format!("(assert (< {digits} 0)) (check-sat)")).unwrap_err().code,
+        Code::Limit
+    );
+    refused(
+        &(0..=GROUP).map(|i| format!("pred p{i}() {{ p{}() }}", (i + 1) % (GROUP + 1))).join("\n"),
+        Language::Fl,
+    );
+    refused(&"proc ? ".repeat(100_000), Language::Fl);
+}
+
+#[test]
+fn long_procedures_and_contracts_are_read() {
+    let contract = (0..500).map(|i| format!("x.key != {i}")).join(" && ");
+    let body = (0..2_000).map(|i| format!("var v{i} = x.key + {i};")).join("\n");
+    let text = format!("field key: int; proc p(x: loc) requires {contract} ensures {contract} {{ {body} }}");
+    let read = program(&text).unwrap();
+    assert_eq!(read.procedures["p"].body.as_ref().unwrap().statements.len(), 2_000);
+    assert_eq!(program(&print::formatted(&text).unwrap()).unwrap(), read);
+}

@@ -1,0 +1,15 @@
+(set-logic QF_SHLID)
+(set-info :source |A sample; of the format|)
+(declare-sort Ref 0)
+(declare-datatypes ((Node 0)) (((node (next Ref) (key Int)))))
+(declare-heap (Ref Node))
+(define-funs-rec
+  ((segment ((a Ref) (b Ref) (n Int)) Bool) (loose ((a Ref)) Bool))
+  ((or (and (= a b) (= n 0) (_ emp Ref Node))
+       (exists ((u Ref) (k Int) (m Int)) (and (distinct a b) (= n (+ m 1)) (< 0 k) (sep (pto a (node u k)) (segment u b m)))))
+   (ite (= a (as nil Ref)) true (or (_ emp Ref Node) (exists ((u Ref)) (sep (pto a (node u 0)) (loose u)))))))
+(declare-const x Ref) ; the head
+(declare-fun y () Ref)
+(assert (and (not (= x y)) (sep (pto x (node y 1)) (segment y (as nil Ref) (- 3 1)))))
+(assert (not (or (loose y) (segment x (as nil Ref) 3))))
+(check-sat)

@@ -1,0 +1,366 @@
+//! Takes `sp` out of formulas: a set of locations that is built from supports is replaced by a test for membership.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use framelog_frontend::build;
+use framelog_frontend::core::{
+    Declaration, Definition, Expr, ExprKind, Field, Name, Op, Program, Quantifier, Site, Sort, Symbol,
+    Theory, Var, VarId,
+};
+use framelog_frontend::dependence::{Dependence, applications};
+use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{membership, predicate, support_params};
+use crate::fresh::{Fresh, TooLarge};
+use crate::support::Support;
+
+/// How many subformulas are translated for one declaration. A `let` of a support is written out at each use.
+const STEPS: usize = 1_000_000;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Form {
+    Value,
+    /// `sp_d(x, z)`: z is in the support of `d(x)`.
+    Support,
+    /// `in_f(x, z)`: z is in the set `f(x)`, which is built from supports.
+    Member,
+}
+
+/// A declaration of the result, by the one that it comes from.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) struct Wanted {
+    pub name: Name,
+    pub form: Form,
+    pub old: bool,
+}
+
+pub(super) struct Reduction<'a> {
+    theory: &'a Theory,
+    pub dependence: Dependence,
+    pub declarations: Vec<Declaration>,
+    /// The functions whose value is a set of locations and may be built from supports.
+    of_supports: FxHashSet<&'a Name>,
+    names: FxHashMap<Wanted, Name>,
+    pending: VecDeque<Wanted>,
+    fresh: Fresh,
+    /// The variables that are bound to sets built from supports, and whether that was under `old`.
+    sets: FxHashMap<VarId, (Expr, bool)>,
+    old: bool,
+    steps: usize,
+}
+
+fn for_all(z: Var, body: Expr) -> Expr {
+    let kind = ExprKind::Quantified {
+        quantifier: Quantifier::Forall,
+        vars: vec![z],
+        guard: build::boolean(true),
+        body: body.clone(),
+    };
+    if build::constant(&body).is_some() { body } else { Expr::new(kind, Sort::Bool, Site::NAME) }
+}
+
+fn iff(left: Expr, right: Expr) -> Expr {
+    match (build::constant(&left), build::constant(&right)) {
+        (Some(false), _) => build::not(right),
+        (_, Some(false)) => build::not(left),
+        _ => build::eq(left, right),
+    }
+}
+
+fn functions_of_supports(theory: &Theory) -> FxHashSet<&Name> {
+    let sets = || theory.definitions.values().filter(|definition| definition.body.sort == Sort::LocSet);
+    let users =
+        sets().flat_map(|user| applications(&user.body).map(|(used, _)| (used, &user.name))).into_group_map();
+    let has_sp = |definition: &&Arc<Definition>| {
+        definition.body.descendants().any(|part| matches!(*part.kind, ExprKind::Sp(_)))
+    };
+    let (mut pending, mut found) =
+        (sets().filter(has_sp).map(|definition| &definition.name).collect_vec(), FxHashSet::default());
+    while let Some(name) = pending.pop() {
+        pending.extend(users.get(name).filter(|_| !found.contains(name)).into_iter().flatten());
+        found.insert(name);
+    }
+    found
+}
+
+impl<'a> Reduction<'a> {
+    pub(super) fn new(program: &'a Program) -> Self {
+        Self {
+            theory: &program.theory,
+            dependence: Dependence::of(&program.theory),
+            declarations: Vec::new(),
+            of_supports: functions_of_supports(&program.theory),
+            names: FxHashMap::default(),
+            pending: VecDeque::new(),
+            fresh: Fresh::beside(program),
+            sets: FxHashMap::default(),
+            old: false,
+            steps: 0,
+        }
+    }
+
+    /// What it is called in the result, to which it will be added.
+    pub(super) fn name(&mut self, mut wanted: Wanted) -> Name {
+        if wanted.form == Form::Value && self.of_supports.contains(&wanted.name) {
+            wanted.form = Form::Member;
+        }
+        let name = self.names.entry(wanted).or_insert_with_key(|wanted| {
+            self.pending.push_back(wanted.clone());
+            let heap = if wanted.old { "old_" } else { "" };
+            match wanted.form {
+                Form::Value if !wanted.old => wanted.name.clone(),
+                Form::Value => self.fresh.name(&format!("old_{}", wanted.name)),
+                Form::Support => self.fresh.name(&format!("{heap}sp_{}", wanted.name)),
+                Form::Member => self.fresh.name(&format!("{heap}in_{}", wanted.name)),
+            }
+        });
+        name.clone()
+    }
+
+    fn used(&mut self, name: &Name, form: Form) -> Name {
+        self.name(Wanted { name: name.clone(), form, old: self.old })
+    }
+
+    pub(super) fn define_wanted(&mut self) -> Result<(), TooLarge> {
+        while let Some(wanted) = self.pending.pop_front() {
+            let name = self.names[&wanted].clone();
+            self.start(wanted.old);
+            let declaration =
+                match (self.theory.fields.get(&wanted.name), self.theory.symbols.get(&wanted.name)) {
+                    (Some(field), _) => Declaration::Field(Arc::new(Field { name, sort: field.sort })),
+                    (_, Some(symbol)) => Declaration::Symbol(Arc::new(Symbol { name, ..(**symbol).clone() })),
+                    _ => Declaration::Definition(Arc::new(self.definition(
+                        name,
+                        &self.theory.definitions[&wanted.name],
+                        wanted.form,
+                    )?)),
+                };
+            self.declarations.push(declaration);
+        }
+        Ok(())
+    }
+
+    fn start(&mut self, old: bool) {
+        self.sets.clear();
+        (self.old, self.steps) = (old, 0);
+    }
+
+    fn definition(&mut self, name: Name, original: &Definition, form: Form) -> Result<Definition, TooLarge> {
+        let z = self.fresh.var("z", Sort::Loc);
+        let (params, body) = match form {
+            Form::Value => (original.params.clone(), self.value(&original.body)?),
+            Form::Member => (
+                [&original.params[..], std::slice::from_ref(&z)].concat(),
+                self.member(&build::var(&z), &original.body)?,
+            ),
+            Form::Support => {
+                let body =
+                    self.within(&build::var(&z), &Support::of_definition(original, &self.dependence))?;
+                return Ok(predicate(
+                    name,
+                    [support_params(original, &self.dependence), vec![z]].concat(),
+                    body,
+                ));
+            }
+        };
+        Ok(Definition { name, kind: original.kind, params, body, group: Vec::new() })
+    }
+
+    /// Adds a predicate for the formula and, if asked, one for its support.
+    pub(super) fn formula(&mut self, stem: &str, formula: &Expr, with_support: bool) -> Result<(), TooLarge> {
+        let (name, z) = (self.fresh.name(stem), self.fresh.var("z", Sort::Loc));
+        let mut bodies = vec![(name.clone(), self.eliminate(formula)?, None)];
+        if with_support {
+            bodies.push((
+                self.fresh.name(&format!("sp_{name}")),
+                self.in_support(&build::var(&z), formula)?,
+                Some(&z),
+            ));
+        }
+        for (name, body, last) in bodies {
+            let free = build::free_variables([&body]).into_iter().filter(|var| *var != z).sorted();
+            let params = free.chain(last.cloned()).collect();
+            self.declarations.push(Declaration::Definition(Arc::new(predicate(name, params, body))));
+        }
+        Ok(())
+    }
+
+    pub(super) fn eliminate(&mut self, formula: &Expr) -> Result<Expr, TooLarge> {
+        self.start(false);
+        self.value(formula)
+    }
+
+    fn step(&mut self) -> Result<(), TooLarge> {
+        self.steps += 1;
+        if self.steps > STEPS { Err(TooLarge) } else { Ok(()) }
+    }
+
+    fn in_heap<T>(&mut self, old: bool, translate: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.old, old);
+        let translated = translate(self);
+        self.old = outer;
+        translated
+    }
+
+    fn is_of_supports(&self, set: &Expr) -> bool {
+        set.sort == Sort::LocSet
+            && match &*set.kind {
+                ExprKind::Sp(_) => true,
+                ExprKind::Var(var) => self.sets.contains_key(&var.id),
+                ExprKind::Apply(name, _) => self.of_supports.contains(name),
+                _ => set.children().any(|child| self.is_of_supports(child)),
+            }
+    }
+
+    /// An expression that is not itself a set built from supports.
+    fn value(&mut self, expr: &Expr) -> Result<Expr, TooLarge> {
+        self.step()?;
+        match &*expr.kind {
+            ExprKind::Acc(_) => return Ok(build::boolean(true)),
+            ExprKind::Old(operand) => return self.in_heap(true, |this| this.value(operand)),
+            ExprKind::Let(var, value, body) => return self.binding(var, value, |this| this.value(body)),
+            ExprKind::Op(Op::Star, operands) => return self.star(operands),
+            ExprKind::Op(op, operands)
+                if expr.sort == Sort::Bool && operands.iter().any(|set| self.is_of_supports(set)) =>
+            {
+                return self.comparison(*op, &operands[0], &operands[1]);
+            }
+            _ => {}
+        }
+        let mut children = expr.children().map(|child| self.value(child)).collect::<Result<Vec<_>, _>>()?;
+        Ok(match &*expr.kind {
+            ExprKind::Read(field, _) => {
+                build::read(&self.used(field, Form::Value), expr.sort, children.remove(0))
+            }
+            ExprKind::Apply(name, _) if self.theory.definitions.contains_key(name) => {
+                build::apply(&self.used(name, Form::Value), children, expr.sort)
+            }
+            ExprKind::Op(Op::And, _) => build::and(children),
+            ExprKind::Op(Op::Or, _) => build::or(children),
+            ExprKind::Op(Op::Not, _) => build::not(children.remove(0)),
+            kind => {
+                if let ExprKind::Symbol(name, _) = kind {
+                    self.in_heap(false, |this| this.used(name, Form::Value));
+                }
+                build::with_children(expr, children)
+            }
+        })
+    }
+
+    fn binding(
+        &mut self,
+        var: &Var,
+        value: &Expr,
+        body: impl FnOnce(&mut Self) -> Result<Expr, TooLarge>,
+    ) -> Result<Expr, TooLarge> {
+        if !self.is_of_supports(value) {
+            return Ok(build::let_in(var, self.value(value)?, body(self)?));
+        }
+        self.sets.insert(var.id, (value.clone(), self.old));
+        // A recursion ends only if the calls in a `let` do, whether or not its variable is used.
+        match applications(value).any(|(name, _)| self.of_supports.contains(name)) {
+            true => Ok(build::let_in(
+                &self.fresh.var("called", Sort::Bool),
+                self.member(&build::nil(), value)?,
+                body(self)?,
+            )),
+            false => body(self),
+        }
+    }
+
+    fn comparison(&mut self, op: Op, left: &Expr, right: &Expr) -> Result<Expr, TooLarge> {
+        let z = self.fresh.var("z", Sort::Loc);
+        if op == Op::Member {
+            let element = self.value(left)?;
+            return match element.children().next() {
+                None => self.member(&element, right),
+                Some(_) => Ok(build::let_in(&z, element.clone(), self.member(&build::var(&z), right)?)),
+            };
+        }
+        let (left, right) = (self.member(&build::var(&z), left)?, self.member(&build::var(&z), right)?);
+        Ok(for_all(z, if op == Op::Eq { iff(left, right) } else { build::or([build::not(left), right]) }))
+    }
+
+    /// All operands hold, and no location is in the supports of two.
+    fn star(&mut self, operands: &[Expr]) -> Result<Expr, TooLarge> {
+        let mut conjuncts: Vec<Expr> = operands.iter().map(|operand| self.value(operand)).try_collect()?;
+        let supports = operands.iter().map(|operand| Support::of(operand, &self.dependence)).collect_vec();
+        for ((first, first_support), (second, second_support)) in
+            operands.iter().zip(&supports).tuple_combinations()
+        {
+            conjuncts.push(match (first_support, second_support) {
+                (Support::Cell(cell), _) => {
+                    build::not(self.comparison(Op::Member, cell, &build::sp(second.clone()))?)
+                }
+                (_, Support::Cell(cell)) => {
+                    build::not(self.comparison(Op::Member, cell, &build::sp(first.clone()))?)
+                }
+                _ => {
+                    let z = self.fresh.var("z", Sort::Loc);
+                    let both = [
+                        self.within(&build::var(&z), first_support)?,
+                        self.within(&build::var(&z), second_support)?,
+                    ];
+                    let may_meet = both.iter().all(|side| build::constant(side) != Some(false));
+                    for_all(z, if may_meet { build::not(build::and(both)) } else { build::boolean(true) })
+                }
+            });
+        }
+        Ok(build::and(conjuncts))
+    }
+
+    /// `z in set`, for a variable or constant `z`.
+    fn member(&mut self, z: &Expr, set: &Expr) -> Result<Expr, TooLarge> {
+        self.step()?;
+        let mut each =
+            |sets: &[Expr]| sets.iter().map(|set| self.member(z, set)).collect::<Result<Vec<_>, _>>();
+        Ok(match &*set.kind {
+            ExprKind::Op(Op::Union, sets) => build::or(each(sets)?),
+            ExprKind::Op(Op::Intersection, sets) => build::and(each(sets)?),
+            ExprKind::Op(Op::Complement, sets) => build::not(each(sets)?.remove(0)),
+            ExprKind::Op(Op::Difference, sets) => {
+                build::and([each(&sets[..1])?.remove(0), build::not(each(&sets[1..])?.remove(0))])
+            }
+            ExprKind::Op(_, elements) => build::or(
+                elements
+                    .iter()
+                    .map(|element| Ok(build::eq(z.clone(), self.value(element)?)))
+                    .collect::<Result<Vec<_>, _>>()?,
+            ),
+            ExprKind::Sp(operand) => self.in_support(z, operand)?,
+            ExprKind::If(condition, then, otherwise) => {
+                build::ite(self.value(condition)?, self.member(z, then)?, self.member(z, otherwise)?)
+            }
+            ExprKind::Let(var, value, body) => self.binding(var, value, |this| this.member(z, body))?,
+            ExprKind::Old(operand) => self.in_heap(true, |this| this.member(z, operand))?,
+            ExprKind::Var(var) if self.is_of_supports(set) => {
+                let (value, old) = self.sets[&var.id].clone();
+                self.in_heap(old, |this| this.member(z, &value))?
+            }
+            ExprKind::Apply(name, args) if self.is_of_supports(set) => {
+                let args = args.iter().map(|arg| self.value(arg)).chain([Ok(z.clone())]).try_collect()?;
+                build::apply(&self.used(name, Form::Member), args, Sort::Bool)
+            }
+            _ => build::relation(Op::Member, z.clone(), self.value(set)?),
+        })
+    }
+
+    fn in_support(&mut self, z: &Expr, of: &Expr) -> Result<Expr, TooLarge> {
+        self.within(z, &Support::of(of, &self.dependence))
+    }
+
+    fn within(&mut self, z: &Expr, support: &Support) -> Result<Expr, TooLarge> {
+        let mut relation = |name: &Name, args: &[Expr]| {
+            build::apply(
+                &self.used(name, Form::Support),
+                [args, std::slice::from_ref(z)].concat(),
+                Sort::Bool,
+            )
+        };
+        // Its guards and arguments are still Frame Logic.
+        let formula = membership(support, z, &mut relation);
+        self.value(&formula)
+    }
+}

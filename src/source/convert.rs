@@ -1,0 +1,45 @@
+//! `framelog convert`: an `.fsl` file as `.fl`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use framelog_engine::workspace::canonical;
+use framelog_frontend::{Language, print};
+
+use crate::exit::{Exit, Failure, Result};
+use crate::input::FileArgs;
+use crate::{output, render};
+
+#[derive(Args)]
+#[command(after_help = "Examples:
+  framelog convert list.fsl               print it as .fl
+  framelog convert list.fsl -o list.fl    save it")]
+pub(crate) struct ConvertArgs {
+    #[command(flatten)]
+    input: FileArgs,
+    /// Write to this file, not to standard output
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+}
+
+pub(crate) fn convert(args: &ConvertArgs) -> Result {
+    let text = translated(&args.input)?;
+    match &args.output {
+        Some(path) if canonical(path) == canonical(&args.input.file) => Err(Failure::Input(format!(
+            "the output would replace `{}`; give it another name",
+            path.display()
+        ))),
+        Some(path) => output::replace_file(path, text.as_bytes()).map(|()| Exit::Success),
+        None => super::emit(&text),
+    }
+}
+
+/// The file in plain Frame Logic, with its comments.
+pub(super) fn translated(input: &FileArgs) -> Result<String> {
+    let loaded = input.load()?;
+    render::eprint(&loaded.warnings);
+    let document = loaded.sources.own();
+    let language =
+        document.origin.path().extension().and_then(|extension| Language::of_extension(extension.to_str()?));
+    Ok(print::translated(loaded.source.text(), language.unwrap_or(Language::Fl), &document.checked.items))
+}

@@ -1,0 +1,25 @@
+//! The commands that turn source text into other text.
+
+mod convert;
+mod fmt;
+mod show;
+mod wtp;
+
+use std::io::Write;
+
+pub(crate) use convert::{ConvertArgs, convert};
+pub(crate) use fmt::{FmtArgs, fmt};
+pub(crate) use show::{ShowArgs, show};
+pub(crate) use wtp::{WtpArgs, wtp};
+
+use crate::exit::{Exit, Result};
+use crate::output;
+
+/// Writes a program. It holds the comments of a user's file, which must not steer a terminal.
+fn emit(text: &str) -> Result {
+    let mut out = output::stdout();
+    let pieces: Vec<_> = text.split('\t').map(output::printable).collect();
+    out.write_all(pieces.join("\t").as_bytes())?;
+    out.flush()?;
+    Ok(Exit::Success)
+}

@@ -1,0 +1,76 @@
+//! `framelog show`: what a file is translated to.
+
+use clap::{Args, Subcommand, ValueEnum};
+use framelog_engine::workspace::Message;
+use framelog_frontend::{entailment, print};
+use framelog_rules::ford;
+
+use super::{convert, emit};
+use crate::exit::{Exit, Failure, Result};
+use crate::input::{self, FileArgs};
+use crate::{output, render};
+
+#[derive(Args)]
+#[command(after_help = "Examples:
+  framelog show fl list.fl                     with `sl` translated to Frame Logic
+  framelog show ford list.fl                   with `sp` eliminated
+  framelog show ford list.fl --format smtlib   the same, for an SMT solver")]
+pub(crate) struct ShowArgs {
+    #[command(subcommand)]
+    what: What,
+}
+
+#[derive(Subcommand)]
+enum What {
+    /// Plain Frame Logic, for `sl` formulas, an .fsl file or an SL-COMP .smt2 file
+    Fl(FileArgs),
+    /// First-order logic with recursive definitions, in which relations take the place of `sp`
+    Ford(FordArgs),
+}
+
+#[derive(Args)]
+struct FordArgs {
+    #[command(flatten)]
+    input: FileArgs,
+    /// The notation
+    #[arg(long, value_enum, default_value = "fl")]
+    format: Notation,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Notation {
+    Fl,
+    Smtlib,
+}
+
+pub(crate) fn show(args: ShowArgs) -> Result {
+    match args.what {
+        What::Fl(input) if input.file.extension().is_some_and(|extension| extension == "smt2") => {
+            problem(&input)
+        }
+        What::Fl(input) => emit(&convert::translated(&input)?),
+        What::Ford(args) => reduction(&args),
+    }
+}
+
+fn problem(input: &FileArgs) -> Result {
+    let source = input::read(&input.file)?;
+    let problem = entailment::read(source.text()).map_err(|error| {
+        render::eprint(&[Message::from_diagnostic(&source, &error)]);
+        Failure::Reported(Exit::BadInput)
+    })?;
+    for doubt in problem.proof_doubt.iter().chain(&problem.counterexample_doubt) {
+        output::warning(&format!("the translation is not exact: {}", doubt.message));
+    }
+    emit(&problem.text)
+}
+
+fn reduction(args: &FordArgs) -> Result {
+    let loaded = args.input.load()?;
+    let declarations = ford::reduce(&loaded.program, &loaded.own)
+        .map_err(|error| Failure::Input(format!("cannot reduce `{}`: {error}", loaded.source.name())))?;
+    emit(&match args.format {
+        Notation::Fl => print::declarations(&declarations),
+        Notation::Smtlib => ford::smtlib(&declarations),
+    })
+}
