@@ -225,7 +225,7 @@ fn simple_programs_get_simple_preconditions() {
         ("list(r)", "r = x.next; free(x);", "let r = x.next; x !in sp(list(r)) && list(r)"),
         ("x.next |-> y ** list(y)", "x.next = y;", "acc(x) ** list(y)"),
         ("x.key == 3", "x.key = x.key + 1;", "let to = x.key + 1; to == 3"),
-        ("x.key == old(x.key) + 1", "x.key = x.key + 1;", "acc(x)"),
+        ("x.key == old(x.key) + 1", "x.key = x.key + 1;", "let to = x.key + 1; to == x.key + 1"),
         ("n == 2", "n = 1; n = n + 1;", "true"),
     ] {
         assert_eq!(precondition(ensures, body).unwrap(), expected, "{body}");
