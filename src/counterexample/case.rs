@@ -37,7 +37,10 @@ impl<'a> Case<'a> {
         let words =
             document.source.text()[item.span.range()].split(is_punctuation).filter(|word| *word != "_");
         let words = words.sorted().dedup().collect_vec();
-        let mut names = Names::letters_besides(replay.model.heap.size(), |name| words.contains(&name));
+        let variables = scope::all(&item.declaration);
+        let mut names = Names::letters_besides(replay.model.heap.size(), |name| {
+            variables.iter().any(|var| *var.name == *name)
+        });
         names.cover(replay.run.state.heap.size());
         Some(Self { sources, replay, item, words, names })
     }

@@ -1,6 +1,6 @@
 //! The variables that a reader of the source would expect to see at a place in a procedure.
 
-use framelog_frontend::core::{Expr, Procedure, Site, Statement, StatementKind, Var};
+use framelog_frontend::core::{Declaration, Expr, Procedure, Site, Statement, StatementKind, Var};
 use itertools::Itertools;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -8,6 +8,22 @@ pub(super) enum Moment {
     Entry,
     Before(Site),
     After(Site),
+}
+
+/// Wherever they are in scope.
+pub(super) fn all(declaration: &Declaration) -> Vec<&Var> {
+    match declaration {
+        Declaration::Procedure(procedure) => {
+            let locals = procedure
+                .body
+                .iter()
+                .flat_map(|body| Statement::all(&body.statements))
+                .flat_map(Statement::assigned);
+            procedure.contract.params.iter().chain(&procedure.contract.results).chain(locals).collect()
+        }
+        Declaration::Lemma(lemma) => lemma.params.iter().collect(),
+        _ => Vec::new(),
+    }
 }
 
 /// The parameters, the results, and what the enclosing blocks have introduced by then. At entry, just the inputs.

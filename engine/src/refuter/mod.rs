@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use framelog_frontend::core::Program;
 use framelog_rules::check::Check;
-use framelog_rules::refute::{self, Effort};
+use framelog_rules::refute::{self, Effort, Solver};
 pub use framelog_rules::refute::{Counterexample, Findings, Searched};
 use framelog_rules::task::{Item, Task};
 
@@ -21,10 +21,12 @@ impl Prover {
         cancelled: &AtomicBool,
     ) -> Result<Findings, Error> {
         let checks: Vec<Check> = unproved.iter().map(|unproved| unproved.check.clone()).collect();
-        self.search(&task.item, program, &checks, Effort::THOROUGH, cancelled)
+        self.lend_solver(&task.item, cancelled, |solver| {
+            refute::diagnose(&task.item, program, &checks, solver, cancelled)
+        })
     }
 
-    /// The same, for any checks and with any effort.
+    /// Seeks counterexamples to any checks, with any effort.
     pub fn search(
         &mut self,
         item: &Item,
@@ -33,15 +35,22 @@ impl Prover {
         effort: Effort,
         cancelled: &AtomicBool,
     ) -> Result<Findings, Error> {
+        self.lend_solver(item, cancelled, |solver| {
+            refute::search(item, program, checks, effort, solver, cancelled)
+        })
+    }
+
+    fn lend_solver(
+        &mut self,
+        item: &Item,
+        cancelled: &AtomicBool,
+        search: impl FnOnce(&mut Solver) -> Findings,
+    ) -> Result<Findings, Error> {
         let (subject, mut failure) = (format!("{}_counterexample", item.name()), None);
-        let mut ask = |query: &_| match self.solver.ask(&subject, query, self.options.timeout, cancelled) {
-            Ok(answer) => answer.ok(),
-            Err(error) => {
-                failure = Some(error);
-                None
-            }
-        };
-        let findings = refute::search(item, program, checks, effort, &mut ask, cancelled);
+        let findings = search(&mut |query| {
+            let reply = self.solver.ask(&subject, query, self.options.timeout, cancelled);
+            reply.map_err(|error| failure = Some(error)).ok()?.ok()
+        });
         match failure {
             Some(error) => Err(error),
             None if cancelled.load(Ordering::Relaxed) => Err(Error::Cancelled),

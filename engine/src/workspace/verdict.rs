@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use framelog_frontend::core::{Lemma, Program};
+use framelog_frontend::core::{Lemma, Program, Site};
 use framelog_rules::refute::Replay;
 use framelog_rules::task::Item;
 use itertools::Itertools;
@@ -101,8 +101,9 @@ pub(super) fn of_item(
         .iter()
         .flat_map(|(_, program)| refutations(sources, item, program, findings))
         .collect_vec();
-    for (index, unproved) in unproved.iter().enumerate() {
-        if !refuted.iter().any(|(refutes, _)| *refutes == Some(index)) {
+    for unproved in unproved {
+        // Where a run is seen to fail, what else could not be proved there mostly follows from that.
+        if !refuted.iter().any(|(site, _)| *site == unproved.check.site) {
             let message =
                 wording::unproved(sources, item.name(), unproved, findings, &settled.unproved_lemmas);
             verdict.failures.push(Failure { message, counterexample: None });
@@ -115,17 +116,17 @@ pub(super) fn of_item(
     verdict
 }
 
-/// Each with the index of the unproved check that it refutes. Replaying confirms even what came from the cache.
+/// Each with the site at which it fails. Replaying confirms even what came from the cache.
 fn refutations(
     sources: &Sources,
     item: &Item,
     program: &Program,
     findings: &Findings,
-) -> Vec<(Option<usize>, Failure)> {
+) -> Vec<(Site, Failure)> {
     let confirmed = findings.counterexamples.iter().filter_map(|found| {
         let refutation = Refutation { sources: sources.clone(), replay: found.replay(item, program)? };
         let message = wording::refuted(sources, item.name(), &found.check);
-        Some((found.refutes, Failure { message, counterexample: Some(Arc::new(refutation)) }))
+        Some((found.check.site, Failure { message, counterexample: Some(Arc::new(refutation)) }))
     });
     confirmed.collect()
 }

@@ -9,6 +9,7 @@ use itertools::Itertools;
 
 use super::demand::Demand;
 use super::places::{Cell, Cells, Epoch, Place};
+use super::powers::{Powers, assigned};
 use super::run::{Fence, Flow, Mode, Run, Stop};
 use super::term::Term;
 use super::value::{Scope, Value};
@@ -183,9 +184,12 @@ impl<'p> Run<'_, 'p> {
         let mut callee = Activation { scope, owned };
         let skipped = self.skips(site);
         match body.as_ref().filter(|_| !skipped) {
-            None => {
-                self.hand_over(site, contract.results.iter().collect(), &contract.ensures, &mut callee)?
-            }
+            None => self.hand_over(
+                site,
+                Powers::all(contract.results.iter().collect()),
+                &contract.ensures,
+                &mut callee,
+            )?,
             Some(body) if self.depth < CALLS => {
                 self.depth += 1;
                 self.body(contract, body, &mut callee)?;
@@ -215,7 +219,9 @@ impl<'p> Run<'_, 'p> {
         let frame = std::mem::replace(&mut state.owned, support) - support;
         let skipped = self.skips(site);
         if skipped {
-            self.hand_over(site, assigned(body), invariant, state)?;
+            let powers =
+                if self.mode == Mode::Forgetful { Powers::all(assigned(body)) } else { Powers::of(body) };
+            self.hand_over(site, powers, invariant, state)?;
         }
         let returned = loop {
             let before = (state.scope.values.clone(), state.scope.heap.id, state.owned);
@@ -243,21 +249,22 @@ impl<'p> Run<'_, 'p> {
     /// Whether to take this loop or call by its invariant or contract.
     fn skips(&mut self, site: Site) -> bool {
         self.story.occasions += 1;
-        self.depth == 0 && [Mode::Modular, Mode::Only(site)].contains(&self.mode)
+        self.depth == 0 && [Mode::Modular, Mode::Forgetful, Mode::Only(site)].contains(&self.mode)
     }
 
-    /// Changes `vars` and the owned cells in any way that leaves `formula` true and its support owned.
+    /// Changes the state in any way that `powers` allow and that leaves `formula` true and its support owned.
     fn hand_over(
         &mut self,
         site: Site,
-        vars: Vec<&'p Var>,
+        powers: Powers<'p>,
         formula: &'p Expr,
         state: &mut Activation,
     ) -> Flow {
-        let others = self.places.cells() - state.owned;
-        let epoch = self.forget(&mut state.scope.heap, state.owned);
+        let given = state.owned;
+        let off_limits = if powers.allocates { self.places.cells() - given } else { !given };
+        let epoch = self.forget(&mut state.scope.heap, given, powers.fields);
         let mut values = Vec::new();
-        for var in vars {
+        for var in powers.vars {
             let value = self.unknown(var.sort, epoch)?;
             state.scope.set(var, value.clone());
             values.push((var, value));
@@ -265,11 +272,7 @@ impl<'p> Run<'_, 'p> {
         let site = (self.depth == 0).then_some(site);
         self.story.handovers.push(Handover { occasion: self.story.occasions, site, epoch, values });
         state.owned =
-            self.inhale(formula, Fence { cells: others, allocated_at: Some(epoch) }, &mut state.scope)?;
-        Ok(())
+            self.inhale(formula, Fence { cells: off_limits, allocated_at: Some(epoch) }, &mut state.scope)?;
+        if powers.frees || (given - state.owned).is_empty() { Ok(()) } else { Err(Stop::Dead) }
     }
-}
-
-fn assigned(block: &[Statement]) -> Vec<&Var> {
-    Statement::all(block).flat_map(Statement::assigned).unique().collect()
 }

@@ -94,7 +94,15 @@ impl<'p> Judge<'p> {
         }
         self.spent += QUERY + QUERY_NODE * size;
         match problem.solve(&query, self.solver) {
-            Verdict::Possible(model) => return Some(problem.least(model, self.solver)),
+            Verdict::Possible(model) => {
+                let (solver, interrupted) = (&mut *self.solver, &mut self.interrupted);
+                let mut ask = |query: &Query| {
+                    let answer = if *interrupted { None } else { solver(query) };
+                    *interrupted = answer.is_none();
+                    answer
+                };
+                return Some(problem.least(model, &mut ask));
+            }
             Verdict::Impossible => drop(self.impossible.insert(hash)),
             Verdict::TooHard => (self.spent, self.unsure) = (self.spent + HARD_QUERY, true),
             Verdict::Interrupted => self.interrupted = true,

@@ -20,8 +20,22 @@ pub(super) struct Heap {
     /// Cells born after this have default fields.
     epoch: Epoch,
     written: Vec<(Cell, Name, Value)>,
-    /// The cells whose fields were forgotten at each of these times, oldest first.
-    forgotten: Vec<(Epoch, Cells)>,
+    /// Oldest first.
+    forgotten: Vec<Forgotten>,
+}
+
+#[derive(Clone)]
+struct Forgotten {
+    epoch: Epoch,
+    cells: Cells,
+    /// `None` stands for all.
+    fields: Option<Rc<[Name]>>,
+}
+
+impl Forgotten {
+    fn covers(&self, cell: Cell, field: &Name) -> bool {
+        self.cells.has(cell) && self.fields.as_ref().is_none_or(|fields| fields.contains(field))
+    }
 }
 
 /// An uninterpreted symbol's value at some arguments.
@@ -47,8 +61,8 @@ impl<'p> Run<'_, 'p> {
             return Ok(value.clone());
         }
         let birth = self.places.birth(cell);
-        let epoch = match heap.forgotten.iter().rfind(|(_, cells)| cells.has(cell)) {
-            Some(&(epoch, _)) => epoch,
+        let epoch = match heap.forgotten.iter().rfind(|forgotten| forgotten.covers(cell, field)) {
+            Some(forgotten) => forgotten.epoch,
             None if cell == Cell::NIL || birth > heap.epoch || self.memory.allocated.has(cell) => {
                 return Ok(Value::default_of(sort));
             }
@@ -83,13 +97,14 @@ impl<'p> Run<'_, 'p> {
         Ok(cell)
     }
 
-    /// Lets `cells` hold anything from a new epoch on, which it returns.
-    pub(super) fn forget(&mut self, heap: &mut Rc<Heap>, cells: Cells) -> Epoch {
+    /// Lets these fields of `cells`, or else all, hold anything from a new epoch on, which it returns.
+    pub(super) fn forget(&mut self, heap: &mut Rc<Heap>, cells: Cells, fields: Option<Rc<[Name]>>) -> Epoch {
         let epoch = self.places.next_epoch();
         let heap = self.edit(heap);
         heap.epoch = epoch;
-        heap.written.retain(|&(cell, ..)| !cells.has(cell));
-        heap.forgotten.push((epoch, cells));
+        let forgotten = Forgotten { epoch, cells, fields };
+        heap.written.retain(|(cell, field, _)| !forgotten.covers(*cell, field));
+        heap.forgotten.push(forgotten);
         epoch
     }
 

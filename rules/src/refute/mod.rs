@@ -8,7 +8,7 @@
 //! |---|---|
 //! | `search`, `choices`, `judge` | Which runs to make, and when to stop. |
 //! | `run`, `places`, `memory`, `value` | The state of a run. |
-//! | `execute`, `assume`, `demand` | Statements, what they may take for granted, and what they must show. |
+//! | `execute`, `powers`, `assume`, `demand` | Statements, what they may take for granted, and what they must show. |
 //! | `evaluate`, `operators`, `definitions`, `quantifiers`, `syntax` | Expressions. |
 //! | `term`, `order`, `solve` | Arithmetic. |
 //! | `witness`, `replay` | From a failing run to a confirmed counterexample. |
@@ -24,6 +24,7 @@ mod memory;
 mod operators;
 mod order;
 mod places;
+mod powers;
 mod quantifiers;
 mod replay;
 mod run;
@@ -92,8 +93,8 @@ impl Counterexample {
     }
 }
 
-/// Seeks counterexamples to the `unproved` checks of `item`. `program` holds all that it uses, with the bodies
-/// of what it calls.
+/// Seeks counterexamples to the `unproved` checks of `item`, of a kind that no proof can contradict. `program` holds
+/// all that the item uses. A callee without a body is taken by its contract.
 pub fn search(
     item: &Item,
     program: &Program,
@@ -102,17 +103,25 @@ pub fn search(
     solver: &mut Solver,
     cancelled: &AtomicBool,
 ) -> Findings {
-    let (stage, mut lost) = (Stage::new(item, program), false);
-    let mut ask = |query: &_| {
-        let answer = if lost { None } else { solver(query) };
-        lost = answer.is_none();
-        answer
-    };
+    let (stage, mut ask) = (Stage::new(item, program), |query: &_| solver(query));
     let mut search = Search::new(Judge::new(&stage, unproved, &mut ask, cancelled));
     let searched = search.all(effort.0);
+    Findings { counterexamples: search.judge.found, searched, interrupted: search.judge.interrupted }
+}
+
+/// The search for what the prover has given up on. It also takes trouble to say which invariant or contract is weak.
+pub fn diagnose(
+    item: &Item,
+    program: &Program,
+    unproved: &[Check],
+    solver: &mut Solver,
+    cancelled: &AtomicBool,
+) -> Findings {
+    let (stage, mut ask) = (Stage::new(item, program), |query: &_| solver(query));
+    let mut search = Search::new(Judge::new(&stage, unproved, &mut ask, cancelled));
+    let searched = search.all(Effort::THOROUGH.0);
+    search.forgetfully();
     let mut counterexamples = std::mem::take(&mut search.judge.found);
     counterexamples.iter_mut().for_each(|counterexample| search.blame(counterexample, unproved));
-    let interrupted = search.judge.interrupted;
-    drop(search);
-    Findings { counterexamples, searched, interrupted: interrupted || lost }
+    Findings { counterexamples, searched, interrupted: search.judge.interrupted }
 }

@@ -31,8 +31,11 @@ pub(super) type Flow<T = ()> = Result<T, Stop>;
 pub(super) enum Mode {
     /// It executes them.
     Real,
-    /// It goes on from any state that the invariant or the postcondition allows, as a proof does.
+    /// It goes on from any state that the invariant or the postcondition allows, as a proof does. What a loop has
+    /// no statement to change stays as it is.
     Modular,
+    /// The same, but of a loop's cells nothing is known except the invariant.
+    Forgetful,
     /// It is modular at this statement, and real at the others.
     Only(Site),
 }
@@ -40,6 +43,7 @@ pub(super) enum Mode {
 /// Where the formula that is being assumed may not read.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Fence {
+    /// If they are not finite, they include every cell to come.
     pub(super) cells: Cells,
     /// If set, a location that is not a cell yet may be read only if it can have been allocated at this time.
     pub(super) allocated_at: Option<Epoch>,
@@ -195,7 +199,7 @@ impl<'r, 'p> Run<'r, 'p> {
             Place::Open(id) => id,
         };
         let (known, since) = (self.places.candidates(id) - fence.cells, self.places.since(id));
-        let may_be_new = fence.allocated_at.is_none_or(|epoch| epoch == since);
+        let may_be_new = fence.cells.is_finite() && fence.allocated_at.is_none_or(|epoch| epoch == since);
         if known.is_empty() && !may_be_new {
             return Err(Stop::Dead);
         }

@@ -62,6 +62,17 @@ impl<'p> Search<'p> {
         })
     }
 
+    /// By the language's rule for loops, an invariant is too weak even if only a change that the body cannot make
+    /// shows it. Where there is no proof, that still tells the user what to add.
+    pub(super) fn forgetfully(&mut self) {
+        let Item::Procedure(procedure) = self.judge.stage.item else { return };
+        let mut statements = procedure.body.iter().flat_map(|body| Statement::all(&body.statements));
+        if self.judge.found.is_empty() && statements.any(|it| matches!(it.kind, StatementKind::While { .. }))
+        {
+            self.one(Mode::Forgetful, AFTERTHOUGHT);
+        }
+    }
+
     /// Of the loops and calls that a counterexample leaps over, finds one that is to blame alone.
     pub(super) fn blame(&mut self, counterexample: &mut Counterexample, unproved: &'p [Check]) {
         let sites: Vec<Site> =
