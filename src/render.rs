@@ -2,11 +2,14 @@
 
 use std::io::Write;
 
-use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Renderer, Snippet};
+use annotate_snippets::{AnnotationKind, Element, Group, Level, Origin, Renderer, Snippet};
 use framelog_engine::workspace::{Location, Message, Source};
 use itertools::Itertools;
 
 use crate::output::{self, printable};
+
+/// Marks in more text than this, as on a generated file's one long line, are named and not shown.
+const EXCERPT_BYTES: usize = 1 << 20;
 
 /// A place to underline, how, and what to write beside it.
 type Mark<'a> = (&'a Location, AnnotationKind, Option<&'a str>);
@@ -28,7 +31,7 @@ pub(crate) fn message(message: &Message) -> String {
     let sources = marks.iter().map(|(location, ..)| &location.source).unique_by(|source| source.name());
     let snippets = sources.filter(|source| !source.text().is_empty()).map(|source| {
         let here = marks.iter().filter(|(location, ..)| location.source.name() == source.name());
-        snippet(source, &here.copied().collect_vec())
+        excerpt(source, &here.copied().collect_vec())
     });
     let group = Group::with_title(level.primary_title(printable(&message.text)).id(message.code))
         .elements(snippets)
@@ -38,13 +41,20 @@ pub(crate) fn message(message: &Message) -> String {
 }
 
 /// The renderer scans all the text that it is given, so it gets only the lines that the marks span.
-fn snippet<'a>(source: &'a Source, marks: &[Mark<'a>]) -> Snippet<'a, Annotation<'a>> {
+fn excerpt<'a>(source: &'a Source, marks: &[Mark<'a>]) -> Element<'a> {
     let text = source.text();
     let offsets =
         marks.iter().flat_map(|(location, ..)| [location.span.start as usize, location.span.end as usize]);
     let (first, last) = offsets.minmax().into_option().unwrap_or_default();
     let start = text[..first].rfind('\n').map_or(0, |feed| feed + 1);
     let end = text[last..].find('\n').map_or(text.len(), |feed| last + feed + 1);
+    if end - start > EXCERPT_BYTES {
+        let at = marks[0].0.start();
+        return Origin::path(printable(source.name()))
+            .line(at.line as usize)
+            .char_column(at.column as usize)
+            .into();
+    }
     let annotations = marks.iter().map(|(location, kind, label)| {
         let range = location.span.range();
         kind.span(range.start - start..range.end - start).label(label.map(printable))
@@ -53,4 +63,5 @@ fn snippet<'a>(source: &'a Source, marks: &[Mark<'a>]) -> Snippet<'a, Annotation
         .line_start(source.position(start as u32).line as usize)
         .path(printable(source.name()))
         .annotations(annotations)
+        .into()
 }

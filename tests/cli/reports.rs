@@ -115,6 +115,13 @@ fn columns_count_characters_whatever_the_encoding() {
 }
 
 #[test]
+fn an_error_on_an_enormous_line_is_named_and_not_shown() {
+    let project = project(&[("a.fl", &format!("/*{}*/ junk", "x".repeat(2_000_000)))]);
+    let errors = project.run(&["verify"]).expect(2).stderr;
+    assert!(errors.contains("a.fl:1:2000006") && !errors.contains("xxx"), "{errors:.500}");
+}
+
+#[test]
 fn the_report_does_not_depend_on_the_number_of_jobs() {
     let project = project(&[("leaky.fl", LEAKY)]);
     (0..12).for_each(|number| _ = project.write(&format!("{number}.fl"), arithmetic("p", number)));
