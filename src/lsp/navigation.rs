@@ -5,6 +5,8 @@ use std::sync::Arc;
 use framelog_engine::workspace::{Document, Location, Sources};
 use framelog_frontend::core::{Declaration, DefinitionKind, Site};
 use framelog_frontend::{Occurrence, Target, print};
+use framelog_rules::ford;
+use itertools::Itertools;
 use lsp_types::SymbolKind;
 
 /// The name under the cursor, or else the one that ends there.
@@ -21,11 +23,18 @@ pub(super) fn definition(sources: &Sources, target: &Target) -> Option<Location>
     }
 }
 
-/// Its sort, signature or contract, as `.fl` source.
+/// Its sort, its contract, or its definition and support equation, as `.fl` source.
 pub(super) fn description(sources: &Sources, target: &Target) -> Option<String> {
     match target {
         Target::Variable { name, sort, .. } => Some(format!("{name}: {sort}")),
-        Target::Declaration(name) => Some(print::signature(&sources.find(name)?.1.declaration)),
+        Target::Declaration(name) => {
+            let declaration = &sources.find(name)?.1.declaration;
+            let signature = print::signature(declaration).trim_end().to_owned();
+            // Errors may leave definitions missing or meaningless.
+            let is_sound = sources.documents().iter().all(|document| !document.has_errors());
+            let equation = is_sound.then(|| ford::equation(&sources.program().theory, name)).flatten();
+            Some([signature].into_iter().chain(equation.as_ref().map(print::expr)).join("\n\n"))
+        }
     }
 }
 

@@ -67,10 +67,8 @@ impl Server {
     fn hover(&self, at: &TextDocumentPositionParams) -> Option<Value> {
         let (sources, offset) = self.cursor(at);
         let occurrence = navigation::occurrence(sources.own(), offset)?;
-        let mut text = format!(
-            "```framelog\n{}\n```",
-            navigation::description(&sources, &occurrence.target)?.trim_end()
-        );
+        let mut text =
+            format!("```framelog\n{}\n```", navigation::description(&sources, &occurrence.target)?);
         if let Target::Declaration(name) = &occurrence.target
             && let Some(label) = self.label(&sources.find(name)?.0.origin, name)
         {

@@ -47,7 +47,7 @@ impl Document {
         !self.has_errors() && self.checked.items.iter().all(|item| item.unverifiable.is_empty())
     }
 
-    fn has_errors(&self) -> bool {
+    pub fn has_errors(&self) -> bool {
         self.messages.iter().any(Message::is_error)
     }
 }
