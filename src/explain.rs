@@ -5,7 +5,7 @@
 use std::io::Write;
 
 use clap::Args;
-use framelog_frontend::Code;
+use framelog_frontend::{Code, text};
 use itertools::Itertools;
 
 use crate::exit::{Exit, Failure, Result};
@@ -66,7 +66,5 @@ fn unknown(code: &str) -> Failure {
 
 /// A clause that suggests the closest candidate, or nothing if none is close.
 pub(crate) fn did_you_mean<'a>(wrong: &str, candidates: impl Iterator<Item = &'a str>) -> String {
-    let scored = candidates.map(|candidate| (strsim::damerau_levenshtein(wrong, candidate), candidate));
-    let closest = scored.min().filter(|(distance, _)| *distance <= wrong.chars().count().div_ceil(3));
-    closest.map(|(_, name)| format!("; did you mean `{name}`?")).unwrap_or_default()
+    text::closest(wrong, candidates).map(|name| format!("; did you mean `{name}`?")).unwrap_or_default()
 }

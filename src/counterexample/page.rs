@@ -1,8 +1,6 @@
 //! The report as one web page that needs no other file and runs no script.
 
-use framelog_engine::workspace::{
-    AssumptionKind, Failure, FileReport, ItemReport, Location, Message, Status,
-};
+use framelog_engine::workspace::{Failure, FileReport, ItemReport, Location, Message, Status};
 use html_escape::encode_quoted_attribute as escape;
 use itertools::Itertools;
 
@@ -67,7 +65,7 @@ fn section(file: &FileReport, number: usize) -> String {
     let items =
         file.items.iter().map(|item| row(status(item), status(item).name(), &item.name, &item.location));
     let assumptions = file.assumptions.iter().map(|assumption| {
-        let word = if assumption.kind == AssumptionKind::Trusted { "trusted" } else { "assume" };
+        let word = assumption.kind.name();
         row(Status::Unknown, word, &assumption.procedure, &assumption.location)
     });
     let rows = items.chain(assumptions).join("");

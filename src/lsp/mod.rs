@@ -67,6 +67,7 @@ fn capabilities(abilities: &Abilities) -> Value {
         "hoverProvider": true,
         "definitionProvider": true,
         "referencesProvider": true,
+        "documentFormattingProvider": true,
         "documentSymbolProvider": true,
         "workspaceSymbolProvider": true,
     });

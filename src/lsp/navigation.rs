@@ -9,6 +9,8 @@ use framelog_rules::ford;
 use itertools::Itertools;
 use lsp_types::SymbolKind;
 
+const HOVER_WIDTH: usize = 80;
+
 /// The name under the cursor, or else the one that ends there.
 pub(super) fn occurrence(document: &Document, offset: u32) -> Option<&Occurrence> {
     let occurrences = &document.checked.occurrences;
@@ -33,7 +35,12 @@ pub(super) fn description(sources: &Sources, target: &Target) -> Option<String> 
             // Errors may leave definitions missing or meaningless.
             let is_sound = sources.documents().iter().all(|document| !document.has_errors());
             let equation = is_sound.then(|| ford::equation(&sources.program().theory, name)).flatten();
-            Some([signature].into_iter().chain(equation.as_ref().map(print::expr)).join("\n\n"))
+            Some(
+                [signature]
+                    .into_iter()
+                    .chain(equation.map(|equation| print::expr_within(&equation, HOVER_WIDTH)))
+                    .join("\n\n"),
+            )
         }
     }
 }

@@ -4,13 +4,13 @@ use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use framelog_engine::workspace::{Location, Origin, Sources, canonical, discover};
-use framelog_frontend::Target;
 use framelog_frontend::core::{Name, Site};
 use framelog_frontend::text::Span;
+use framelog_frontend::{Target, print};
 use lsp_server::{ErrorCode, Request, Response};
 use lsp_types::request::{
-    self, CodeLensRequest, DocumentSymbolRequest, GotoDefinition, HoverRequest, InlayHintRequest, References,
-    Request as _, WorkspaceSymbolRequest,
+    self, CodeLensRequest, DocumentSymbolRequest, Formatting, GotoDefinition, HoverRequest, InlayHintRequest,
+    References, Request as _, WorkspaceSymbolRequest,
 };
 use lsp_types::{TextDocumentPositionParams, Uri};
 use serde_json::{Value, json};
@@ -43,6 +43,7 @@ impl Server {
             InlayHintRequest::METHOD => {
                 reply::<InlayHintRequest>(request, |p| Some(self.hints(&p.text_document.uri, p.range)))
             }
+            Formatting::METHOD => reply::<Formatting>(request, |p| self.format(&p.text_document.uri)),
             method => {
                 let message = format!("`{method}` is not supported");
                 Response::new_err(request.id, ErrorCode::MethodNotFound as i32, message)
@@ -143,6 +144,14 @@ impl Server {
             }
         }
         symbols.into()
+    }
+
+    /// As `framelog fmt` would. Text with syntax errors, and so any `.fsl`, is left alone.
+    fn format(&self, uri: &Uri) -> Option<Value> {
+        let sources = self.session.workspace.sources(&Places::path(uri));
+        let (document, text) = (sources.own(), sources.own().source.text());
+        let formatted = print::formatted(text).ok().filter(|formatted| formatted != text)?;
+        Some(json!([{"range": places::range(&document.at((0..text.len()).into())), "newText": formatted}]))
     }
 
     fn lenses(&self, uri: &Uri) -> Value {

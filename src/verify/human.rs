@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::time::Duration;
 
 use anstyle::Style;
-use framelog_engine::workspace::{AssumptionKind, ItemReport, Location, Message, Status};
+use framelog_engine::workspace::{ItemReport, Location, Message, Status};
 use framelog_frontend::core::Declaration;
 use framelog_frontend::print;
 use itertools::Itertools;
@@ -97,11 +97,7 @@ pub(super) fn conclusion(
     render::eprint(&results.messages().cloned().collect_vec());
     flushed?;
     let assumptions = results.assumptions().map(|assumption| {
-        let word = match assumption.kind {
-            AssumptionKind::Trusted => "trusted",
-            AssumptionKind::Assume => "assume",
-        };
-        Row(DOUBTFUL, word.to_owned(), &assumption.procedure, &assumption.location)
+        Row(DOUBTFUL, assumption.kind.name().to_owned(), &assumption.procedure, &assumption.location)
     });
     table(out, &assumptions.collect_vec())?;
 

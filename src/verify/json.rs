@@ -1,6 +1,6 @@
 //! The report for programs. Keys may be added, but none may change its meaning.
 
-use framelog_engine::workspace::{Assumption, AssumptionKind, Failure, ItemKind, Location, Message};
+use framelog_engine::workspace::{Assumption, Failure, ItemKind, Location, Message};
 use framelog_frontend::core::Declaration;
 use framelog_frontend::print;
 use serde_json::{Value, json};
@@ -84,11 +84,7 @@ fn message(message: &Message) -> Value {
 }
 
 fn assumption(assumption: &Assumption) -> Value {
-    let kind = match assumption.kind {
-        AssumptionKind::Trusted => "trusted",
-        AssumptionKind::Assume => "assume",
-    };
-    located(&assumption.location, json!({"kind": kind, "name": assumption.procedure}))
+    located(&assumption.location, json!({"kind": assumption.kind.name(), "name": assumption.procedure}))
 }
 
 fn located(location: &Location, mut value: Value) -> Value {

@@ -71,12 +71,12 @@ fn of_message(message: &Message) -> Value {
 
 fn of_assumption(assumption: &Assumption) -> Value {
     let name = &assumption.procedure;
-    let (code, message) = match assumption.kind {
-        AssumptionKind::Trusted => ("trusted", format!("`{name}` has no body, so its contract is trusted")),
-        AssumptionKind::Assume => ("assume", format!("`{name}` assumes this without proof")),
+    let message = match assumption.kind {
+        AssumptionKind::Trusted => format!("`{name}` has no body, so its contract is trusted"),
+        AssumptionKind::Assume => format!("`{name}` assumes this without proof"),
     };
     json!({
-        "ruleId": code,
+        "ruleId": assumption.kind.name(),
         "level": "note",
         "message": text(&message),
         "locations": [{"physicalLocation": location(&assumption.location)}],

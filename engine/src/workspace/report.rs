@@ -39,6 +39,15 @@ pub enum AssumptionKind {
     Assume,
 }
 
+impl AssumptionKind {
+    pub fn name(self) -> &'static str {
+        match self {
+            AssumptionKind::Trusted => "trusted",
+            AssumptionKind::Assume => "assume",
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct ItemReport {
     pub name: Name,

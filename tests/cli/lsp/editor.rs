@@ -56,6 +56,7 @@ impl Editor {
             "textDocument": {"uri": self.uri(name)},
             "position": {"line": line, "character": character},
             "range": {"start": {"line": 0, "character": 0}, "end": {"line": 999, "character": 0}},
+            "options": {"tabSize": 2, "insertSpaces": true},
             "context": {"includeDeclaration": true},
         });
         self.request(&format!("textDocument/{method}"), params)["result"].take()

@@ -120,6 +120,15 @@ fn a_definition_in_the_library_opens_as_a_file() {
 }
 
 #[test]
+fn a_file_is_formatted_unless_it_has_syntax_errors() {
+    let mut editor = editing(&[("a.fl", "field  key:int; // 😀")]);
+    let edit = json!({"range": range(0, 0, 21), "newText": "field key: int; // 😀\n"});
+    assert_eq!(editor.ask("formatting", "a.fl", (0, 0)), json!([edit]));
+    editor.edit("a.fl", 0, (0, 1), "");
+    assert_eq!(editor.ask("formatting", "a.fl", (0, 0)), Value::Null);
+}
+
+#[test]
 fn statuses_are_hints_where_there_are_no_lenses() {
     let mut editor =
         Editor::start(project(&[("a.fl", "proc t();\n")]), json!({"textDocument": {"inlayHint": {}}}));
