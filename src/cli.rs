@@ -33,6 +33,10 @@ enum Command {
     Verify(verify::VerifyArgs),
     /// Verify, then verify again whatever each save affects
     Watch(verify::WatchArgs),
+    /// Work out a formula or term, and its support, on a heap
+    Eval(concrete::EvalArgs),
+    /// Keep a formula's value current while patches to the heap stream in
+    Monitor(concrete::MonitorArgs),
     /// Execute a procedure on a heap, checking ownership, contracts and invariants
     Run(concrete::RunArgs),
     /// Serve an editor over the Language Server Protocol
@@ -58,6 +62,8 @@ pub(crate) fn run() -> Result {
     match Cli::parse().command {
         Command::Verify(args) => verify::verify(args),
         Command::Watch(args) => verify::watch(args),
+        Command::Eval(args) => concrete::eval(args),
+        Command::Monitor(args) => concrete::monitor(args),
         Command::Run(args) => concrete::run(args),
         Command::Lsp(args) => lsp::lsp(args),
         Command::Wtp(args) => source::wtp(&args),

@@ -13,10 +13,17 @@ use framelog_rules::heap_file::{FILE_BYTES, HeapError, HeapFile};
 use crate::exit::{Exit, Failure, Result};
 use crate::render;
 
-pub(super) fn read(path: &Path, theory: &Theory, expected: &[Var]) -> Result<HeapFile> {
+/// Calls `make_room` before it prints an error.
+pub(super) fn read(
+    path: &Path,
+    theory: &Theory,
+    expected: &[Var],
+    make_room: impl FnOnce(),
+) -> Result<HeapFile> {
     let name = path.display().to_string();
     let text = text(path).map_err(|cause| Failure::Input(format!("cannot read `{name}`: {cause}")))?;
     HeapFile::read(&text, theory, expected).map_err(|error| {
+        make_room();
         render::eprint(&[message(name, text, error)]);
         Failure::Reported(Exit::BadInput)
     })
@@ -35,7 +42,7 @@ fn text(path: &Path) -> std::result::Result<String, String> {
     }
 }
 
-pub(super) fn message(name: String, text: String, error: HeapError) -> Message {
+fn message(name: String, text: String, error: HeapError) -> Message {
     let span = if text.is_empty() { Span::default() } else { error.span };
     let location = Location { source: Source::new(name, text), span };
     let message = Message::new(Severity::Error, Code::HeapFile.name(), location, error.message);

@@ -73,7 +73,7 @@ pub(crate) fn run(args: RunArgs) -> Result {
     });
     let open = open.collect_vec();
     let expected = params.iter().chain(open.iter().map(|(var, _)| var)).cloned().collect_vec();
-    let mut file = heap::read(&args.heap, &loaded.program.theory, &expected)?;
+    let mut file = heap::read(&args.heap, &loaded.program.theory, &expected, || {})?;
     let given = |var: &Var| file.vars.get(&var.name).filter(|value| value.sort() == var.sort).cloned();
     let missing = |var: &Var| {
         let (name, heap) = (declaration.name(), args.heap.display());

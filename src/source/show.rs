@@ -8,13 +8,14 @@ use framelog_rules::ford;
 use super::{convert, emit};
 use crate::exit::{Exit, Failure, Result};
 use crate::input::{self, FileArgs};
-use crate::{output, render};
+use crate::{concrete, output, render};
 
 #[derive(Args)]
 #[command(after_help = "Examples:
   framelog show fl list.fl                     with `sl` translated to Frame Logic
   framelog show ford list.fl                   with `sp` eliminated
-  framelog show ford list.fl --format smtlib   the same, for an SMT solver")]
+  framelog show ford list.fl --format smtlib   the same, for an SMT solver
+  framelog show datalog list.fl list           the rules that evaluate one definition")]
 pub(crate) struct ShowArgs {
     #[command(subcommand)]
     what: What,
@@ -26,6 +27,8 @@ enum What {
     Fl(FileArgs),
     /// First-order logic with recursive definitions, in which relations take the place of `sp`
     Ford(FordArgs),
+    /// The Datalog rules with which `eval` and `monitor` work out each definition and its support
+    Datalog(concrete::DatalogArgs),
 }
 
 #[derive(Args)]
@@ -49,6 +52,7 @@ pub(crate) fn show(args: ShowArgs) -> Result {
             problem(&input)
         }
         What::Fl(input) => emit(&convert::translated(&input)?),
+        What::Datalog(args) => concrete::datalog(&args),
         What::Ford(args) => reduction(&args),
     }
 }

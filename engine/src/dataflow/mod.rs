@@ -3,13 +3,16 @@
 //! The number of operators depends on the number of strata alone, so a dataflow is cheap to build however
 //! many rules its plan has.
 
+mod cluster;
 mod stratum;
+mod workers;
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::hash::Hash;
 use std::rc::Rc;
 use std::sync::Arc;
 
+pub use cluster::{Cluster, ClusterError};
 use differential_dataflow::ExchangeData;
 use differential_dataflow::consolidation::consolidate;
 use differential_dataflow::input::{Input, InputSession};
@@ -19,6 +22,7 @@ use timely::communication::Allocator;
 use timely::dataflow::ProbeHandle;
 use timely::dataflow::operators::{Exchange, Inspect, Probe};
 use timely::worker::Worker;
+pub(crate) use workers::{Team, follow};
 
 /// What a column of a relation can hold.
 pub trait Datum: ExchangeData + Hash + Default + Sync {}
@@ -26,7 +30,9 @@ pub trait Datum: ExchangeData + Hash + Default + Sync {}
 impl<V: ExchangeData + Hash + Default + Sync> Datum for V {}
 
 /// Counts the calls of [`Dataflow::settle`].
-type Epoch = u64;
+type Epoch = u32;
+
+type Diff = i32;
 
 /// A fact of an output relation that has come or gone.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -36,11 +42,28 @@ pub struct Change<V> {
     pub added: bool,
 }
 
+/// How much one worker has done towards the present fixpoint.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Work {
+    /// Facts and partial matches.
+    pub records: u64,
+    /// The latest round of a stratum's loop, and a relation that grew in it.
+    pub round: u32,
+    pub relation: Option<Relation>,
+}
+
+/// What the operators of one worker share.
+struct Shared<V> {
+    plan: Arc<Plan<V>>,
+    machine: RefCell<Machine<V>>,
+    work: Cell<Work>,
+}
+
 /// A running instance of a plan.
 pub struct Dataflow<V: Datum> {
-    plan: Arc<Plan<V>>,
-    input: InputSession<Epoch, Fact<V>, isize>,
-    output: Rc<RefCell<Vec<(Fact<V>, isize)>>>,
+    shared: Rc<Shared<V>>,
+    input: InputSession<Epoch, Fact<V>, Diff>,
+    output: Rc<RefCell<Vec<(Fact<V>, Diff)>>>,
     probe: ProbeHandle<Epoch>,
     worker: Worker,
 }
@@ -61,16 +84,17 @@ impl<V: Datum> Dataflow<V> {
         Self::on_worker(worker, plan, functions)
     }
 
-    /// One worker's share of a dataflow. All must settle in step, and the first gets the changes.
-    pub(crate) fn on_worker(mut worker: Worker, plan: Arc<Plan<V>>, functions: Functions<V>) -> Self {
-        let machine = Rc::new(RefCell::new(Machine::new(functions)));
+    /// One worker's share of a dataflow. The first is fed and gets the changes, and the others only help.
+    fn on_worker(mut worker: Worker, plan: Arc<Plan<V>>, functions: Functions<V>) -> Self {
+        let machine = RefCell::new(Machine::new(functions));
+        let shared = Rc::new(Shared { plan: plan.clone(), machine, work: Cell::default() });
         let output = Rc::new(RefCell::new(Vec::new()));
         let probe = ProbeHandle::new();
         let mut input = worker.dataflow(|scope| {
             let (input, fed) = scope.new_collection();
             let mut finished = Vec::new();
             for level in 0..plan.strata().len() {
-                finished.push(stratum::fixpoint(&plan, level, &machine, fed.clone(), &finished));
+                finished.push(stratum::fixpoint(&shared, level, fed.clone(), &finished));
             }
             let (plan, output) = (plan.clone(), output.clone());
             differential_dataflow::collection::concatenate(scope, finished)
@@ -82,9 +106,9 @@ impl<V: Datum> Dataflow<V> {
             input
         });
         if worker.index() == 0 {
-            input.insert(Fact { relation: Relation::UNIT, row: Row::new() });
+            input.update(Fact { relation: Relation::UNIT, row: Row::new() }, 1);
         }
-        Self { plan, input, output, probe, worker }
+        Self { shared, input, output, probe, worker }
     }
 
     /// Adds a fact to any relation. It holds until it has been removed as often as inserted.
@@ -97,24 +121,32 @@ impl<V: Datum> Dataflow<V> {
         self.update(Fact { relation, row: row.into() }, -1);
     }
 
-    fn update(&mut self, fact: Fact<V>, diff: isize) {
-        assert_eq!(fact.row.len(), self.plan.arity(fact.relation), "{}", self.plan.name(fact.relation));
+    fn update(&mut self, fact: Fact<V>, diff: Diff) {
+        let plan = &self.shared.plan;
+        assert_eq!(fact.row.len(), plan.arity(fact.relation), "{}", plan.name(fact.relation));
         self.input.update(fact, diff);
+    }
+
+    /// Gets on with what has been inserted so far, so that a large input does not pile up.
+    pub(crate) fn digest(&mut self) {
+        self.input.flush();
+        self.worker.step();
     }
 
     /// Runs to the fixpoint, and gives the changes to the outputs since the last call, sorted.
     pub fn settle(&mut self) -> Vec<Change<V>> {
-        self.settle_unless(|| false).unwrap_or_default()
+        self.settle_unless(|_| false).unwrap_or_default()
     }
 
     /// Gives up once `stop` says so, after which the dataflow is of no further use.
-    pub(crate) fn settle_unless(&mut self, mut stop: impl FnMut() -> bool) -> Option<Vec<Change<V>>> {
+    pub(crate) fn settle_unless(&mut self, mut stop: impl FnMut(Work) -> bool) -> Option<Vec<Change<V>>> {
         let epoch = self.input.time() + 1;
         self.input.advance_to(epoch);
         self.input.flush();
+        self.shared.work.take();
         while self.probe.less_than(&epoch) {
             self.worker.step_or_park(None);
-            if stop() {
+            if stop(self.shared.work.get()) {
                 return None;
             }
         }

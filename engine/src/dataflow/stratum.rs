@@ -10,120 +10,151 @@
 //! opposite sign, so that a match cancels it. The trap is that both must take effect in the same round, or
 //! the rule's head would hold for a moment and might sustain itself.
 
-use std::cell::RefCell;
 use std::rc::Rc;
-use std::sync::Arc;
 
 use differential_dataflow::operators::iterate::Variable;
 use differential_dataflow::{AsCollection, VecCollection};
-use framelog_rules::datalog::{Consequence, Fact, Keyed, Machine, Plan};
+use framelog_rules::datalog::{Consequence, Fact, Keyed, Storage};
 use timely::dataflow::channels::pact::Pipeline;
 use timely::dataflow::operators::OkErr;
 use timely::dataflow::operators::generic::OutputBuilder;
 use timely::dataflow::operators::generic::builder_rc::OperatorBuilder;
 use timely::order::Product;
 
-use super::{Datum, Epoch};
+use super::{Datum, Diff, Epoch, Shared, Work};
 
 type Round = Product<Epoch, u32>;
-type Facts<'scope, V> = VecCollection<'scope, Epoch, Fact<V>>;
-type InLoop<'scope, D> = VecCollection<'scope, Round, D>;
-type Shared<V> = Rc<RefCell<Machine<V>>>;
+type Facts<'scope, V> = VecCollection<'scope, Epoch, Fact<V>, Diff>;
+type InLoop<'scope, D> = VecCollection<'scope, Round, D, Diff>;
 
 /// The facts of a stratum that outlive it, given all that is fed and the results of earlier strata.
 pub(super) fn fixpoint<'scope, V: Datum>(
-    plan: &Arc<Plan<V>>,
+    shared: &Rc<Shared<V>>,
     level: usize,
-    machine: &Shared<V>,
     fed: Facts<'scope, V>,
     earlier: &[Facts<'scope, V>],
 ) -> Facts<'scope, V> {
     let outer = fed.scope();
+    let share = || shared.clone();
     let (own, given) = {
-        let (plan, machine) = (plan.clone(), machine.clone());
-        let (own_plan, given_plan) = (plan.clone(), plan.clone());
+        let (feeding, filtering, reading) = (share(), share(), share());
         let own = fed.clone().flat_map(move |fact| {
             let mut derived = Vec::new();
-            if own_plan.stratum_of(fact.relation) == Some(level) {
-                machine.borrow_mut().feed(&own_plan.strata()[level], fact, &mut derived);
+            if feeding.plan.stratum_of(fact.relation) == Some(level) {
+                feeding.machine.borrow_mut().feed(&feeding.plan.strata()[level], fact, &mut derived);
             }
             derived
         });
         let given = fed
-            .filter(move |fact| plan.stratum_of(fact.relation).is_none())
+            .filter(move |fact| filtering.plan.stratum_of(fact.relation).is_none())
             .concatenate(earlier.iter().cloned())
             .flat_map(move |fact| {
-                given_plan.strata()[level].reads(fact.relation).then_some(Consequence::Derived(fact))
+                reading.plan.strata()[level].reads(fact.relation).then_some(Consequence::Derived(fact))
             });
         (own, given)
     };
 
-    outer.iterative::<u32, _, _>(|scope| {
+    let finished = outer.iterative::<u32, _, _>(|scope| {
         let (feedback, consequences) = Variable::new(scope, Product::new(0, 1));
-        let (derived, waiting) = consequences.concat(own.enter(scope)).inner.ok_err(
-            |(consequence, time, diff)| match consequence {
-                Consequence::Derived(fact) => Ok((fact, time, diff)),
-                waiting => Err((waiting, time, diff)),
-            },
-        );
-        let (derived, waiting): (InLoop<_>, InLoop<_>) = (derived.as_collection(), waiting.as_collection());
-        let facts = derived.distinct();
-        let arrivals = facts.clone().map(Consequence::Derived).concatenate([waiting, given.enter(scope)]);
-        let reactions = react(plan, level, machine, arrivals);
+        let (sorting, counting, joining) = (share(), share(), share());
+        let (derived, others) =
+            consequences.concat(own.enter(scope)).inner.ok_err(move |(consequence, time, diff)| {
+                match consequence {
+                    Consequence::Derived(fact) if !sorting.plan.storage(fact.relation).is_bag() => {
+                        Ok((fact, time, diff))
+                    }
+                    other => Err((other, time, diff)),
+                }
+            });
+        let (derived, others): (InLoop<_>, InLoop<_>) = (derived.as_collection(), others.as_collection());
+        let facts = derived.threshold(move |fact, &count| {
+            Diff::from(count > Diff::from(*counting.plan.storage(fact.relation) == Storage::Twice))
+        });
+        let arrivals = facts.map(Consequence::Derived).concatenate([others, given.enter(scope)]);
+        let reactions = react(share(), level, arrivals);
 
-        let (join_plan, machine) = (plan.clone(), machine.clone());
         let resumed = reactions.waiting.arrange_by_key().join_core(
             reactions.entries.arrange_by_key(),
             move |key, rule, entry| {
-                let mut out = Vec::new();
-                machine.borrow_mut().resume(&join_plan.strata()[level], (key, rule), Some(entry), &mut out);
+                let (stratum, mut out) = (&joining.plan.strata()[level], Vec::new());
+                joining.machine.borrow_mut().resume(stratum, (key, rule), Some(entry), &mut out);
+                joining.work.update(|work| Work { records: work.records + 1, ..work });
                 out
             },
         );
         feedback.set(resumed.concat(reactions.next_round));
+        reactions.lasting.leave(outer)
+    });
+    if shared.plan.gathers_in(level) { gather(share(), finished) } else { finished }
+}
 
-        let plan = plan.clone();
-        facts.filter(move |fact| plan.outlives(fact.relation, level)).leave(outer)
-    })
+fn gather<V: Datum>(shared: Rc<Shared<V>>, facts: Facts<'_, V>) -> Facts<'_, V> {
+    let plan = shared.plan.clone();
+    let (parts, others) = facts.inner.ok_err(move |(mut fact, time, diff)| {
+        match plan.gatherer(fact.relation).and_then(|function| Some((function, fact.row.pop()?))) {
+            Some((function, last)) => Ok((((function, fact), last), time, diff)),
+            None => Err((fact, time, diff)),
+        }
+    });
+    let wholes = parts.as_collection().reduce(move |(function, _), values, out| {
+        let values: Vec<V> = values.iter().map(|(value, _)| V::clone(value)).collect();
+        out.push((shared.machine.borrow_mut().call(*function, &values), 1));
+    });
+    let wholes = wholes.map(|((_, mut fact), whole)| {
+        fact.row.push(whole);
+        fact
+    });
+    wholes.concat(others.as_collection())
 }
 
 struct Reactions<'scope, V: Datum> {
     waiting: InLoop<'scope, Keyed<V>>,
     entries: InLoop<'scope, Keyed<V>>,
     next_round: InLoop<'scope, Consequence<V>>,
+    lasting: InLoop<'scope, Fact<V>>,
 }
 
 /// Indexes the distinct facts, starts rules on them, and readies waiting rules for the join.
-fn react<'scope, V: Datum>(
-    plan: &Arc<Plan<V>>,
+fn react<V: Datum>(
+    shared: Rc<Shared<V>>,
     level: usize,
-    machine: &Shared<V>,
-    arrivals: InLoop<'scope, Consequence<V>>,
-) -> Reactions<'scope, V> {
-    let (plan, machine) = (plan.clone(), machine.clone());
+    arrivals: InLoop<'_, Consequence<V>>,
+) -> Reactions<'_, V> {
     let mut builder = OperatorBuilder::new("React".to_owned(), arrivals.scope());
     let mut arrivals = builder.new_input(arrivals.inner, Pipeline);
     let (waiting_out, waiting) = builder.new_output();
     let (entries_out, entries) = builder.new_output();
     let (next_out, next_round) = builder.new_output();
+    let (lasting_out, lasting) = builder.new_output();
     let mut waiting_out = OutputBuilder::from(waiting_out);
     let mut entries_out = OutputBuilder::from(entries_out);
     let mut next_out = OutputBuilder::from(next_out);
+    let mut lasting_out = OutputBuilder::from(lasting_out);
     builder.build(move |_| {
         let (mut found, mut passed) = (Vec::new(), Vec::new());
         move |_| {
-            let (stratum, mut machine) = (&plan.strata()[level], machine.borrow_mut());
-            let (mut waiting, mut entries, mut next) =
-                (waiting_out.activate(), entries_out.activate(), next_out.activate());
+            let (plan, mut machine, mut work) =
+                (&shared.plan, shared.machine.borrow_mut(), shared.work.get());
+            let stratum = &plan.strata()[level];
+            let (mut waiting, mut entries, mut next, mut lasting) =
+                (waiting_out.activate(), entries_out.activate(), next_out.activate(), lasting_out.activate());
             arrivals.for_each(|capability, updates| {
                 let mut waiting = waiting.session(&capability);
                 let mut entries = entries.session(&capability);
                 let mut next = next.session(&capability);
+                let mut lasting = lasting.session(&capability);
+                work.records += updates.len() as u64;
                 for (arrival, time, diff) in updates.drain(..) {
                     match arrival {
                         Consequence::Derived(fact) => {
                             entries.give_iterator(stratum.entries(&fact).map(|entry| (entry, time, diff)));
                             machine.scan(stratum, &fact, &mut found);
+                            if plan.stratum_of(fact.relation) == Some(level) {
+                                (work.round, work.relation) = (time.inner, Some(fact.relation));
+                                if plan.outlives(fact.relation, level) {
+                                    lasting.give((fact, time, diff));
+                                }
+                            }
                         }
                         rule => found.push(rule),
                     }
@@ -140,11 +171,13 @@ fn react<'scope, V: Datum>(
                     }
                 }
             });
+            shared.work.set(work);
         }
     });
     Reactions {
         waiting: waiting.as_collection(),
         entries: entries.as_collection(),
         next_round: next_round.as_collection(),
+        lasting: lasting.as_collection(),
     }
 }

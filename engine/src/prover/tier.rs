@@ -63,7 +63,7 @@ impl Tier {
         inputs.difference(&self.inputs).for_each(|fact| dataflow.insert(fact.relation, &fact.row));
         self.fuel.set(FUEL);
         let Some(changes) =
-            dataflow.settle_unless(|| self.fuel.get() == 0 || cancelled.load(Ordering::Relaxed))
+            dataflow.settle_unless(|_| self.fuel.get() == 0 || cancelled.load(Ordering::Relaxed))
         else {
             (self.knowledge, self.inputs) = Default::default();
             return false;

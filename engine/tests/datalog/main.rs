@@ -1,5 +1,7 @@
 //! The Datalog engine agrees with naive evaluation, on random programs under random changes.
 
+mod concrete;
+
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 

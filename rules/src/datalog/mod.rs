@@ -11,7 +11,7 @@ mod syntax;
 mod trie;
 
 pub use parse::{SyntaxError, parse};
-pub use plan::{Plan, PlanError, Relation};
+pub use plan::{Plan, PlanError, Relation, Storage};
 pub use step::{Consequence, Fact, Functions, Keyed, Machine, Row, Tagged};
 pub use syntax::{Atom, Literal, Rule, Term};
 pub use trie::Stratum;

@@ -26,6 +26,33 @@ impl Relation {
     }
 }
 
+/// What becomes of the derivations of a relation's facts.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub enum Storage {
+    /// A fact holds once, however often it is derived.
+    #[default]
+    Set,
+    /// A fact holds as often as it is derived, which saves two indexes. Its derivations must be well founded, and
+    /// if it is negated there must be at most one.
+    Bag,
+    /// A bag that only later strata read, so that they do not feel in which round a fact came.
+    Settled,
+    /// A fact holds if it is derived at least twice.
+    Twice,
+    /// Facts that differ only in their last column become one, with this function of all the values there.
+    Gathered(Name),
+}
+
+impl Storage {
+    pub fn is_read_later(&self) -> bool {
+        matches!(self, Storage::Settled | Storage::Gathered(_))
+    }
+
+    pub fn is_bag(&self) -> bool {
+        matches!(self, Storage::Bag | Storage::Settled)
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum PlanError {
     #[error("`{0}` is used with different numbers of columns")]
@@ -45,9 +72,18 @@ pub(super) struct Schema {
     arity: usize,
     /// Where its facts are made distinct. A plain input has no stratum, and is used as it is fed.
     pub stratum: Option<usize>,
+    pub storage: Storage,
+    /// The position of the function that gathers it.
+    gatherer: Option<usize>,
     output: bool,
     /// The last stratum whose rules use it.
     last_use: usize,
+}
+
+impl Schema {
+    pub(super) fn outlives(&self, stratum: usize) -> bool {
+        self.output || self.last_use > stratum
+    }
 }
 
 pub(super) type Schemas = IndexMap<Name, Schema, FxBuildHasher>;
@@ -62,8 +98,26 @@ pub struct Plan<V> {
 impl<V: Clone + Eq> Plan<V> {
     /// A function is called by its position in `functions`.
     pub fn new(rules: &[Rule<V>], outputs: &[&str], functions: &[&str]) -> Result<Self, PlanError> {
+        Self::with_storage(rules, outputs, functions, &[])
+    }
+
+    /// Like [`new`](Self::new), with some relations that are not sets.
+    pub fn with_storage(
+        rules: &[Rule<V>],
+        outputs: &[&str],
+        functions: &[&str],
+        storage: &[(Name, Storage)],
+    ) -> Result<Self, PlanError> {
         let rules = project_negations(rules);
         let mut schemas = schemas(&rules)?;
+        for (name, storage) in storage {
+            let Some(schema) = schemas.get_mut(name) else { continue };
+            schema.storage = storage.clone();
+            if let Storage::Gathered(function) = storage {
+                let position = functions.iter().position(|&name| name == &**function);
+                schema.gatherer = Some(position.ok_or_else(|| PlanError::UnknownFunction(function.clone()))?);
+            }
+        }
         let relation = |atom: &Atom<V>| relation_of(&schemas, &atom.relation);
         let mut distinct = vec![false; schemas.len()];
         let mut dependencies = Vec::new();
@@ -72,7 +126,8 @@ impl<V: Clone + Eq> Plan<V> {
             distinct[head.index()] = true;
             for literal in &rule.body {
                 let Some(body) = literal.atom().map(relation) else { continue };
-                let strict = matches!(literal, Literal::Absent(_));
+                let strict =
+                    matches!(literal, Literal::Absent(_)) || schemas[body.index()].storage.is_read_later();
                 distinct[body.index()] |= strict;
                 dependencies.push(Dependency { head, body, strict });
             }
@@ -130,8 +185,19 @@ impl<V> Plan<V> {
 
     /// Whether the relation is still needed once `stratum` is finished.
     pub fn outlives(&self, relation: Relation, stratum: usize) -> bool {
-        let schema = &self.schemas[relation.index()];
-        schema.output || schema.last_use > stratum
+        self.schemas[relation.index()].outlives(stratum)
+    }
+
+    pub fn storage(&self, relation: Relation) -> &Storage {
+        &self.schemas[relation.index()].storage
+    }
+
+    pub fn gatherer(&self, relation: Relation) -> Option<usize> {
+        self.schemas[relation.index()].gatherer
+    }
+
+    pub fn gathers_in(&self, stratum: usize) -> bool {
+        self.schemas.values().any(|schema| schema.gatherer.is_some() && schema.stratum == Some(stratum))
     }
 }
 

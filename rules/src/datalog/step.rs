@@ -103,6 +103,12 @@ impl<V: Clone + Default + Eq> Machine<V> {
         }
     }
 
+    /// The first result of a function that has one answer.
+    pub fn call(&mut self, function: usize, args: &[V]) -> V {
+        (self.functions)(function, args, &mut self.answers);
+        self.answers.pop().expect("the function has an answer").swap_remove(0)
+    }
+
     fn reserve(&mut self, registers: usize) {
         if self.registers.len() < registers {
             self.registers.resize(registers, V::default());
@@ -111,7 +117,9 @@ impl<V: Clone + Default + Eq> Machine<V> {
 
     fn derive(&mut self, stratum: &Stratum<V>, fact: Fact<V>, frame: usize, out: &mut Out<V>) {
         self.start(stratum, &stratum.uses[fact.relation.index()].eager, &fact.row, frame, out);
-        out.push(Consequence::Derived(fact));
+        if !stratum.uses[fact.relation.index()].is_fleeting {
+            out.push(Consequence::Derived(fact));
+        }
     }
 
     fn start(&mut self, stratum: &Stratum<V>, scans: &[NodeId], row: &[V], frame: usize, out: &mut Out<V>) {

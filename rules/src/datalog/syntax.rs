@@ -51,19 +51,41 @@ impl<V> Term<V> {
 }
 
 impl<V> Literal<V> {
-    pub(super) fn atom(&self) -> Option<&Atom<V>> {
+    pub(crate) fn atom(&self) -> Option<&Atom<V>> {
         match self {
             Literal::Holds(atom) | Literal::Absent(atom) => Some(atom),
             Literal::Same(..) | Literal::Differ(..) | Literal::Call { .. } => None,
         }
     }
 
-    pub(super) fn terms(&self) -> Vec<&Term<V>> {
+    pub(crate) fn terms(&self) -> Vec<&Term<V>> {
         match self {
             Literal::Holds(atom) | Literal::Absent(atom) => atom.args.iter().collect(),
             Literal::Same(left, right) | Literal::Differ(left, right) => vec![left, right],
             Literal::Call { results, args, .. } => results.iter().chain(args).collect(),
         }
+    }
+}
+
+impl<V> Rule<V> {
+    pub fn map_constants<W>(&self, map: impl Fn(&V) -> W) -> Rule<W> {
+        let term = |term: &Term<V>| match term {
+            Term::Var(name) => Term::Var(name.clone()),
+            Term::Const(value) => Term::Const(map(value)),
+            Term::Any => Term::Any,
+        };
+        let terms = |terms: &[Term<V>]| terms.iter().map(term).collect();
+        let atom = |atom: &Atom<V>| Atom { relation: atom.relation.clone(), args: terms(&atom.args) };
+        let literal = |literal: &Literal<V>| match literal {
+            Literal::Holds(fact) => Literal::Holds(atom(fact)),
+            Literal::Absent(fact) => Literal::Absent(atom(fact)),
+            Literal::Same(left, right) => Literal::Same(term(left), term(right)),
+            Literal::Differ(left, right) => Literal::Differ(term(left), term(right)),
+            Literal::Call { results, function, args } => {
+                Literal::Call { results: terms(results), function: function.clone(), args: terms(args) }
+            }
+        };
+        Rule { head: atom(&self.head), body: self.body.iter().map(literal).collect() }
     }
 }
 

@@ -8,7 +8,7 @@ use indexmap::IndexSet;
 use itertools::Itertools;
 
 use super::plan::{Schemas, relation_of};
-use super::{Atom, Literal, PlanError, Relation, Rule, Term};
+use super::{Atom, Literal, PlanError, Relation, Rule, Storage, Term};
 
 pub(super) type Register = usize;
 pub(super) type NodeId = usize;
@@ -58,11 +58,14 @@ pub(super) struct Node<V> {
 /// What a stratum does with the facts of one relation.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Uses {
-    /// Rules without joins, run on each derivation before it is made distinct, which saves them a round.
+    /// Rules that run on each derivation at once, which saves them a round: any that starts with a bag, and any
+    /// without joins between two sets.
     pub eager: Vec<NodeId>,
     /// The other rules that start with the relation.
     pub scans: Vec<NodeId>,
     pub indexes: Vec<usize>,
+    /// Whether its eager rules are all that needs it.
+    pub is_fleeting: bool,
 }
 
 #[derive(Debug, PartialEq, Eq, Hash)]
@@ -109,10 +112,13 @@ impl<'a, V: Clone + Eq> Builder<'a, V> {
     pub(super) fn add(&mut self, rule: &Rule<V>) -> Result<(), PlanError> {
         let (source, steps) = self.steps(rule)?;
         let head = relation_of(self.schemas, &rule.head.relation);
-        let eager = self.schemas[source.index()].stratum == Some(self.level)
-            && !steps.iter().any(|step| matches!(step, Step::Join { .. }))
-            && !self.leads_eagerly(head, source);
-        if eager {
+        let [from, to] = [source, head].map(|relation| &self.schemas[relation.index()]);
+        let joins = steps.iter().any(|step| matches!(step, Step::Join { .. }));
+        let eager = from.stratum == Some(self.level)
+            && (from.storage.is_bag()
+                || (!joins && from.storage == Storage::Set && to.storage == Storage::Set))
+            && (joins || !self.leads_eagerly(head, source));
+        if eager && !joins {
             self.eager_heads[source.index()].push(head);
         }
         let Stratum { nodes, uses, .. } = &mut self.stratum;
@@ -143,7 +149,7 @@ impl<'a, V: Clone + Eq> Builder<'a, V> {
 
     /// The relation that starts the rule, and its steps: in body order, but each after what binds its inputs.
     fn steps(&mut self, rule: &Rule<V>) -> Result<(Relation, Vec<Step<V>>), PlanError> {
-        let mut scope = Scope::new(rule);
+        let mut scope = Scope::default();
         let mut pending = rule.body.iter().collect_vec();
         let first = pending.iter().position(|literal| matches!(literal, Literal::Holds(_)));
         let (source, columns) = match first.and_then(|first| pending.remove(first).atom()) {
@@ -227,6 +233,10 @@ impl<'a, V: Clone + Eq> Builder<'a, V> {
             let outside_key = |&register: &Register| !operands.contains(&&Operand::Register(register));
             node.carried = live[id].iter().copied().filter(outside_key).collect();
         }
+        for (uses, schema) in self.stratum.uses.iter_mut().zip(self.schemas.values()) {
+            uses.is_fleeting =
+                uses.scans.is_empty() && uses.indexes.is_empty() && !schema.outlives(self.level);
+        }
         self.stratum
     }
 }
@@ -246,21 +256,13 @@ impl<V> Step<V> {
 }
 
 /// The variables of one rule.
+#[derive(Default)]
 struct Scope {
     /// By register.
     bound: IndexSet<Name>,
-    /// Those that occur once, and so match anything.
-    unused: Vec<Name>,
 }
 
 impl Scope {
-    fn new<V>(rule: &Rule<V>) -> Self {
-        let terms = rule.body.iter().flat_map(Literal::terms).chain(&rule.head.args);
-        let counts = terms.filter_map(Term::var).sorted().dedup_with_count();
-        let unused = counts.filter(|&(count, _)| count == 1).map(|(_, name)| name.clone()).collect();
-        Self { bound: IndexSet::new(), unused }
-    }
-
     fn operand<V: Clone>(&self, term: &Term<V>) -> Option<Operand<V>> {
         match term {
             Term::Var(name) => self.bound.get_index_of(name).map(Operand::Register),
@@ -276,9 +278,7 @@ impl Scope {
     fn pattern<V: Clone>(&mut self, term: &Term<V>) -> Pattern<V> {
         match (self.operand(term), term.var()) {
             (Some(operand), _) => Pattern::Equal(operand),
-            (None, Some(name)) if !self.unused.contains(name) => {
-                Pattern::Bind(self.bound.insert_full(name.clone()).0)
-            }
+            (None, Some(name)) => Pattern::Bind(self.bound.insert_full(name.clone()).0),
             (None, _) => Pattern::Skip,
         }
     }

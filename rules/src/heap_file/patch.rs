@@ -84,6 +84,10 @@ impl ChangingHeap {
         &self.file
     }
 
+    pub fn into_file(self) -> HeapFile {
+        self.file
+    }
+
     /// Gives the former state of each part that the patch touches, oldest first.
     pub fn patch(&mut self, text: &str, theory: &Theory) -> Result<Vec<Change>, HeapError> {
         let mut log = Vec::new();
@@ -96,17 +100,23 @@ impl ChangingHeap {
             self.file.apply(before.clone());
         }
         read?;
-        redo.into_iter().rev().for_each(|after| self.count_and_apply(after));
+        self.restore(redo);
         if let Some(error) = log.iter().find_map(|(before, span)| self.still_mentioned(before, *span)) {
-            log.into_iter().rev().for_each(|(before, _)| self.count_and_apply(before));
+            self.restore(log.into_iter().map(|(before, _)| before).collect());
             return Err(error);
         }
         Ok(log.into_iter().map(|(before, _)| before).collect())
     }
 
-    fn count_and_apply(&mut self, change: Change) {
-        change.locations().into_iter().for_each(|at| self.mentions[at.index()] += 1);
-        self.file.apply(change).locations().into_iter().for_each(|at| self.mentions[at.index()] -= 1);
+    /// Undoes a patch, given what it gave. Gives the same for the undoing.
+    pub fn restore(&mut self, former: Vec<Change>) -> Vec<Change> {
+        let apply = |change: Change| {
+            change.locations().into_iter().for_each(|at| self.mentions[at.index()] += 1);
+            let before = self.file.apply(change);
+            before.locations().into_iter().for_each(|at| self.mentions[at.index()] -= 1);
+            before
+        };
+        former.into_iter().rev().map(apply).collect()
     }
 
     fn still_mentioned(&self, before: &Change, span: Span) -> Option<HeapError> {

@@ -10,7 +10,7 @@
 //! | `operational_semantics` | the figure of that name |
 //! | `triples` | the section "Triples and Validity", for procedures, calls, loops and lemmas |
 
-mod collection;
+mod bag;
 mod evaluator;
 mod execution;
 mod fixpoint;
@@ -18,6 +18,7 @@ mod frame_model;
 mod model;
 mod operational_semantics;
 mod operators;
+mod seq;
 mod support_equations;
 mod triples;
 mod truth;
@@ -25,10 +26,11 @@ mod value;
 mod why;
 mod witnesses;
 
-pub use collection::{Bag, Seq};
+pub use bag::Bag;
 pub use evaluator::{Env, EvalError, Evaluator, Instance, Logic};
 pub use execution::{Event, Execution, Fault, Limits, Oracle, Outcome, Run, State, Step, Stop, Supplied};
 pub use model::{Heap, Model, Symbols};
 pub use operators::{TooLarge, operate};
+pub use seq::Seq;
 pub use value::{Loc, LocSet, Locs, Value};
 pub use why::{Cause, Why};

@@ -36,20 +36,22 @@ pub fn operate(op: Op, sort: Sort, operands: &[Value]) -> Result<Value, TooLarge
 
         (Op::Collection, _) => Value::collection(sort, operands.iter().cloned()),
         (Op::Member, [Value::Loc(a), Locs(b)]) => Bool(b.contains(*a)),
-        (Op::Member, [Int(a), IntSet(b) | Multiset(b)]) => Bool(b.count(a) > 0),
+        (Op::Member, [Int(a), IntSet(b) | Multiset(b)]) => Bool(b.contains(a)),
         (Op::Member, [Int(a), Seq(b)]) => Bool(b.iter().any(|element| element == a)),
         (Op::Subset, [Locs(a), Locs(b)]) => Bool(difference(a, b) == LocSet::default()),
-        (Op::Subset, [IntSet(a), IntSet(b)] | [Multiset(a), Multiset(b)]) => Bool(a.is_within(b)),
+        (Op::Subset, [IntSet(a), IntSet(b)] | [Multiset(a), Multiset(b)]) => {
+            Bool(a.combine(b, u64::saturating_sub).size() == 0)
+        }
         (Op::Union, [Locs(a), Locs(b)]) => Locs(difference(&a.clone().complement(), b).complement()),
-        (Op::Union, [IntSet(a), IntSet(b)]) => IntSet(a.merge(b, u64::max)),
-        (Op::Union, [Multiset(a), Multiset(b)]) => Multiset(a.merge(b, |m, n| m + n)),
+        (Op::Union, [IntSet(a), IntSet(b)]) => IntSet(a.combine(b, u64::max)),
+        (Op::Union, [Multiset(a), Multiset(b)]) => Multiset(a.combine(b, |m, n| m + n)),
         (Op::Union, [Seq(a), Seq(b)]) => Seq(a.concatenation(b)),
         (Op::Difference, [Locs(a), Locs(b)]) => Locs(difference(a, b)),
-        (Op::Difference, [IntSet(a), IntSet(b)]) => IntSet(a.difference(b)),
-        (Op::Difference, [Multiset(a), Multiset(b)]) => Multiset(a.difference(b)),
+        (Op::Difference, [IntSet(a), IntSet(b)]) => IntSet(a.combine(b, u64::saturating_sub)),
+        (Op::Difference, [Multiset(a), Multiset(b)]) => Multiset(a.combine(b, u64::saturating_sub)),
         (Op::Intersection, [Locs(a), Locs(b)]) => Locs(a.clone().intersection(b.clone())),
-        (Op::Intersection, [IntSet(a), IntSet(b)]) => IntSet(a.intersection(b)),
-        (Op::Intersection, [Multiset(a), Multiset(b)]) => Multiset(a.intersection(b)),
+        (Op::Intersection, [IntSet(a), IntSet(b)]) => IntSet(a.combine(b, u64::min)),
+        (Op::Intersection, [Multiset(a), Multiset(b)]) => Multiset(a.combine(b, u64::min)),
         (Op::Complement, [Locs(a)]) => Locs(a.clone().complement()),
         _ => panic!("{op:?} does not take {operands:?}"),
     };

@@ -105,6 +105,17 @@ impl Value {
         }
     }
 
+    /// The least or greatest element of a collection of integers.
+    pub fn extreme(&self, greatest: bool) -> Option<Value> {
+        let element = match self {
+            Value::IntSet(bag) | Value::Multiset(bag) => bag.extreme(greatest),
+            Value::Seq(seq) if greatest => seq.iter().max(),
+            Value::Seq(seq) => seq.iter().min(),
+            _ => None,
+        };
+        element.cloned().map(Value::Int)
+    }
+
     /// The locations that it takes to write the value down.
     pub fn locations(&self) -> impl Iterator<Item = Loc> + '_ {
         let (one, many) = match self {

@@ -1,0 +1,120 @@
+//! `eval`, its pictures, and `show datalog`.
+
+use serde_json::json;
+
+use crate::{THREE, long_list, project, query};
+
+#[test]
+fn gives_the_value_and_the_support() {
+    let project = project("", THREE);
+    for (expr, value, support) in [
+        ("list(x)", json!(true), json!(["a", "b", "c"])),
+        ("keys(x.next) + {k + 1}", json!([3, 4, 5]), json!(["a", "b", "c"])),
+        ("-size(b)", json!(-2), json!(["b", "c"])),
+        ("x.next.next.next.next", json!(null), json!([null, "a", "b", "c"])),
+        ("complement(sp(x.key))", json!({"complement": ["a"]}), json!(["a"])),
+    ] {
+        assert_eq!(
+            project.run(&query("eval", expr, &[])).expect(0).json(),
+            json!({"value": value, "support": support})
+        );
+    }
+}
+
+#[test]
+fn says_why_a_formula_is_false() {
+    let why =
+        project("", THREE).run(&query("eval", "list(x) && sorted(x)", &[])).expect(0).json()["why"].take();
+    assert_eq!(
+        [&why["conjunct"], &why["line"], &why["locations"]],
+        [&json!("x.key <= x.next.key"), &json!(4), &json!(["b"])]
+    );
+}
+
+#[test]
+fn says_where_a_recursion_does_not_end() {
+    let project = project("", THREE.replace(r#""c": {"#, r#""c": {"next": "b", "#));
+    let report = project.run(&query("eval", "size(x)", &[])).expect(0).json();
+    assert_eq!(report["value"], 0);
+    assert_eq!(
+        report["notes"],
+        json!(["the recursion of size(a) does not end, so its value is the default, 0"])
+    );
+}
+
+#[test]
+fn refuses_by_name_what_has_no_finite_evaluation() {
+    let project = project("", THREE);
+    for (expr, words) in [
+        ("exists n: int :: down(n) == 1", "nothing bounds `n`"),
+        ("exists m: int :: m * m == k", "nothing bounds `m`"),
+        ("down(-k)", "`down` has no finite evaluation"),
+    ] {
+        let run = project.run(&query("eval", expr, &[])).expect(2);
+        assert!(run.stderr.contains(words) && run.stdout.is_empty(), "{run:?}");
+    }
+}
+
+#[test]
+fn no_depth_overflows_the_stack() {
+    let project = project("", long_list(20_000).replace(r#""key":19999"#, r#""key":0"#));
+    let report =
+        project.run(&query("eval", "list(x) && size(x) == 20000 && sorted(x)", &[])).expect(0).json();
+    assert_eq!(report["why"]["locations"], json!(["n19998"]));
+}
+
+#[test]
+fn heap_files_may_be_saved_in_any_way() {
+    let text = THREE.replace("\"a\"", "\"я\"").replace('\n', "\r\n");
+    let wide = format!("\u{FEFF}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<u8>>();
+    for bytes in [format!("\u{FEFF}{text}").into_bytes(), text.replace(' ', "\u{A0}").into_bytes(), wide] {
+        assert_eq!(project("", bytes).run(&query("eval", "x", &[])).expect(0).json()["value"], "я");
+    }
+    let legacy = project("", b"{\"heap\": {\"\xE9\": {}}}").run(&query("eval", "1", &[])).expect(2);
+    assert!(legacy.stderr.contains("not UTF-8"), "{legacy:?}");
+}
+
+#[test]
+fn an_error_in_a_heap_file_says_where() {
+    let run = project("", THREE.replace("\"key\": 5", "\"kye\": 5")).run(&query("eval", "x", &[])).expect(2);
+    assert!(run.stderr.contains("h.json:2:59") && run.stderr.contains("did you mean `key`?"), "{run:?}");
+}
+
+#[test]
+fn pictures_shade_the_support_and_keep_names_as_text() {
+    let project = project("", THREE.replace("\"c\"", r#""<c&\">""#));
+    for (file, name) in [("h.svg", "&lt;c&amp;\"&gt;"), ("h.dot", "<c&amp;\\\">")] {
+        project.run(&query("eval", "x.next.key", &["--draw", file])).expect(0);
+        let picture = project.read(file);
+        assert!(picture.matches("#cfe3fb").count() == 2 && picture.contains(name), "{picture}");
+    }
+    project.run(&query("eval", "x", &["--draw", "h.png"])).expect(2);
+}
+
+#[test]
+fn any_heap_can_be_drawn() {
+    let project = project("field other: loc;", "{}");
+    let theory = framelog_frontend::program(&project.read("a.fl")).unwrap().theory;
+    for seed in 0..24 {
+        let model = framelog_rules::random::model(
+            &mut fastrand::Rng::with_seed(seed),
+            &theory,
+            (seed * seed / 4) as u32,
+        );
+        project.write("h.json", framelog_rules::heap_file::HeapFile::new(model, []).to_text());
+        project.run(&query("eval", "true", &["--draw", "h.svg"])).expect(0);
+        assert!(!project.read("h.svg").contains("NaN"), "seed {seed}");
+    }
+}
+
+#[test]
+fn shows_the_rules_of_a_definition() {
+    let project = project("pred odd(x: loc) { exists n: int :: down(n) == x.key }", THREE);
+    let rules = project.run(&["show", "datalog", "a.fl", "size"]).expect(0).stdout;
+    assert!(rules.contains("size.last(X, 0) :- size.at(X, _), X = nil."), "{rules}");
+    let all = project.run(&["show", "datalog", "a.fl"]).expect(2);
+    assert!(
+        all.stdout.contains("===== keys(x) =====") && all.stderr.contains("`odd` has no rules"),
+        "{all:?}"
+    );
+}

@@ -1,0 +1,61 @@
+//! `run`.
+
+use serde_json::json;
+
+use crate::support::Run;
+use crate::{THREE, project};
+
+const PROCEDURES: &str =
+    "proc pop(x: loc) -> (r: loc) requires list(x) && x != nil ensures list(r) { r = x.next; free(x); }
+proc push(x: loc, k: int) -> (r: loc) requires list(x) ensures list(r) { r = alloc(); r.key = k; r.next = x; }
+proc cut(x: loc) requires list(x) ensures list(x) { x.next.next = nil; }
+proc outer(x: loc) requires list(x) ensures list(x) { cut(x); }
+proc spin() { while true {} }
+proc picky(x: loc) requires sorted(x) {}
+proc needy(z: int) {}
+lemma short(x: loc) requires list(x) ensures size(x) < 3
+";
+
+fn run(args: &[&str]) -> Run {
+    project(PROCEDURES, THREE).run(&[&["run", "a.fl", "--heap", "h.json"], args].concat())
+}
+
+#[test]
+fn prints_the_last_heap_as_a_heap_file() {
+    let heap = json!({"b": {"key": 5, "next": "c"}, "c": {"key": 3, "next": null}});
+    assert_eq!(run(&["pop"]).expect(0).json(), json!({"vars": {"k": 3, "r": "b"}, "heap": heap}));
+    let report = run(&["push", "--format", "json"]).expect(0).json();
+    assert_eq!(
+        [&report["results"], &report["heap"]["new1"]],
+        [&json!({"r": "new1"}), &json!({"key": 3, "next": "a"})]
+    );
+}
+
+#[test]
+fn a_fault_comes_with_its_cells_callers_and_trace() {
+    let stderr = run(&["outer"]).expect(1).stderr;
+    for words in [
+        "error[leak]",
+        "the cell c is still owned",
+        "called from `outer`, on line 11",
+        "call cut(a)",
+        "b.next = nil",
+    ] {
+        assert!(stderr.contains(words), "{stderr}");
+    }
+    let report = run(&["short", "--format", "json"]).expect(1).json();
+    assert_eq!([&report["status"], &report["diagnostic"]["code"]], ["fault", "lemma"]);
+}
+
+#[test]
+fn says_why_it_stops() {
+    for (args, code, words) in [
+        (&["spin", "--steps", "50"][..], 1, "at the limit of 50 steps"),
+        (&["picky"], 1, "does not satisfy the precondition"),
+        (&["needy"], 2, "takes `z: int`"),
+        (&["puhs"], 2, "did you mean `push`?"),
+    ] {
+        let run = run(args).expect(code);
+        assert!(run.stderr.contains(words) && run.stdout.is_empty(), "{run:?}");
+    }
+}
