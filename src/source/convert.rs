@@ -38,6 +38,11 @@ pub(crate) fn convert(args: &ConvertArgs) -> Result {
 pub(super) fn translated(input: &FileArgs) -> Result<String> {
     let loaded = input.load()?;
     render::eprint(&loaded.warnings);
+    if loaded.source.text().contains(char::REPLACEMENT_CHARACTER) {
+        output::warning(
+            "a comment is not valid UTF-8, so some of its letters are lost; save the file as UTF-8 to keep them",
+        );
+    }
     let document = loaded.sources.own();
     let language =
         document.origin.path().extension().and_then(|extension| Language::of_extension(extension.to_str()?));

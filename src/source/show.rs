@@ -48,7 +48,9 @@ enum Notation {
 
 pub(crate) fn show(args: ShowArgs) -> Result {
     match args.what {
-        What::Fl(input) if input.file.extension().is_some_and(|extension| extension == "smt2") => {
+        What::Fl(input)
+            if input.file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("smt2")) =>
+        {
             problem(&input)
         }
         What::Fl(input) => emit(&convert::translated(&input)?),

@@ -7,12 +7,14 @@ mod terms;
 mod unassigned;
 mod vocabulary;
 
-use vocabulary::Vocabulary;
+use vocabulary::{Meaning, Vocabulary};
 
-use crate::diagnostic::{Diagnostic, Report};
+use crate::core::{Name, Sort};
+use crate::diagnostic::{Code, Diagnostic, Report};
 use crate::read::Dialect;
 use crate::sexpr::{self, Notation, Sexpr};
 use crate::syntax::tree::{Declaration, DeclarationKind, File};
+use crate::text::Span;
 
 /// One error ends the reading of a top-level form or a statement.
 type Read<T> = Result<T, Diagnostic>;
@@ -25,15 +27,22 @@ struct Reader<'a, 'r> {
     dialect: Dialect,
     report: &'r mut Report,
     lemmas: usize,
-    /// How many more nodes the tree may have. Saying that supports are equal repeats formulas.
+    /// The fields that hold -1 in a new location.
+    integer_fields: Vec<Name>,
+    /// How many more nodes the tree may have.
     budget: usize,
 }
 
 pub(crate) fn file(text: &str, dialect: Option<Dialect>, report: &mut Report) -> File {
     let document = sexpr::read(text, Notation::Fsl, report);
     let forms = &document.forms;
+    let vocabulary = Vocabulary::of(forms, report);
     let mut reader = Reader {
-        vocabulary: Vocabulary::of(forms, report),
+        integer_fields: vocabulary
+            .names(|meaning| *meaning == Meaning::Field(Sort::Int))
+            .map(Name::from)
+            .collect(),
+        vocabulary,
         dialect: dialect.unwrap_or_else(|| separation::dialect(forms)),
         report,
         lemmas: 0,
@@ -62,6 +71,13 @@ pub(crate) fn file(text: &str, dialect: Option<Dialect>, report: &mut Report) ->
 }
 
 impl Reader<'_, '_> {
+    fn spend(&mut self, nodes: usize, span: Span) -> Read<()> {
+        let message = "the file is too large once the supports that `and` compares and the stores of `alloc` are written out";
+        self.budget =
+            self.budget.checked_sub(nodes).ok_or_else(|| Diagnostic::new(Code::Limit, span, message))?;
+        Ok(())
+    }
+
     fn recover<T>(&mut self, read: Read<T>) -> Option<T> {
         read.map_err(|error| self.report.add(error)).ok()
     }

@@ -7,7 +7,7 @@ use super::terms::{builtin, call};
 use super::vocabulary::{Meaning, ident};
 use super::{DECLARATIONS, Read, Reader, unassigned};
 use crate::check::Builtin;
-use crate::core::{Name, Sort};
+use crate::core::Name;
 use crate::diagnostic::{Code, Diagnostic, counted};
 use crate::read::Dialect;
 use crate::sexpr::Sexpr;
@@ -207,10 +207,10 @@ impl Body<'_, '_, '_> {
     fn alloc(&mut self, target: &Sexpr, span: Span) -> Read<Vec<StatementKind>> {
         let target = self.variable(target)?;
         let value = |kind| Value::Expr(Expr::new(kind, span));
-        let fields = self.reader.vocabulary.names(|meaning| *meaning == Meaning::Field(Sort::Int));
-        let stores = fields.map(|field| StatementKind::Store {
+        self.reader.spend(self.reader.integer_fields.len(), span)?;
+        let stores = self.reader.integer_fields.iter().map(|field| StatementKind::Store {
             location: Expr::new(ExprKind::Name(target.name.clone()), target.span),
-            field: Ident { name: field.into(), span },
+            field: Ident { name: field.clone(), span },
             value: value(ExprKind::Int((-1).into())),
         });
         let new = value(ExprKind::Call(builtin(Builtin::Alloc, Vec::new(), span)));

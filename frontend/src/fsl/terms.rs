@@ -104,9 +104,7 @@ fn number(written: &Sexpr) -> Read<ExprKind> {
 impl Terms<'_, '_, '_> {
     pub(super) fn node(&mut self, kind: ExprKind, span: Span) -> Read<Expr> {
         let expr = Expr::new(kind, span);
-        let message = "this is too large once the supports that `and` compares are written out";
-        self.reader.budget =
-            self.reader.budget.checked_sub(1).ok_or_else(|| Diagnostic::new(Code::Limit, span, message))?;
+        self.reader.spend(1, span)?;
         if expr.height > limits::NESTING { Err(Diagnostic::too_deep(span)) } else { Ok(expr) }
     }
 

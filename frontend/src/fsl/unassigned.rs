@@ -1,63 +1,87 @@
 //! The variables that a body may read before it assigns them. Only for those does it matter that an `.fsl`
 //! variable starts with an arbitrary value.
 
+use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 
 use crate::core::Name;
 use crate::syntax::tree::{Block, Expr, ExprKind, StatementKind, Value};
 
-type Names = FxHashSet<Name>;
+#[derive(Default)]
+struct Flow {
+    /// Those that are assigned on every path to here, in order.
+    assigned: IndexSet<Name>,
+    read_first: FxHashSet<Name>,
+    /// Those of the postcondition that every exit so far has assigned.
+    at_exit: Vec<Name>,
+}
 
 /// Names that are bound inside an expression count too, which does no harm.
-pub(super) fn read_first(body: &Block, ensures: &Expr) -> Names {
-    let mut at_exit = Names::default();
-    read(ensures, &mut at_exit);
-    live_before(body, at_exit.clone(), &at_exit)
-}
-
-fn read(expr: &Expr, live: &mut Names) {
-    match &*expr.kind {
-        ExprKind::Name(name) => _ = live.insert(name.clone()),
-        _ => expr.children().for_each(|child| read(child, live)),
+pub(super) fn read_first(body: &Block, ensures: &Expr) -> FxHashSet<Name> {
+    let mut flow = Flow::default();
+    flow.read(ensures);
+    flow.at_exit = flow.read_first.drain().collect();
+    if flow.block(body) {
+        flow.exit();
     }
+    flow.read_first
 }
 
-fn live_before(block: &Block, mut live: Names, at_exit: &Names) -> Names {
-    for statement in block.statements.iter().rev() {
-        let value = match &statement.kind {
-            StatementKind::Assign { targets, value } => {
-                targets.iter().for_each(|target| _ = live.remove(&target.name));
-                Some(value)
-            }
-            StatementKind::Store { location, value, .. } => {
-                read(location, &mut live);
-                Some(value)
-            }
-            StatementKind::Call(call) => {
-                call.args.iter().for_each(|arg| read(arg, &mut live));
-                None
-            }
-            StatementKind::If { condition, then, otherwise } => {
-                let in_then = live_before(then, live.clone(), at_exit);
-                live = live_before(otherwise, live, at_exit);
-                live.extend(in_then);
-                read(condition, &mut live);
-                None
-            }
-            StatementKind::Assume(formula) => {
-                read(formula, &mut live);
-                None
-            }
-            StatementKind::Return => {
-                live.clone_from(at_exit);
-                None
-            }
-            // `.fsl` has no other statement.
-            _ => None,
-        };
-        if let Some(Value::Expr(expr)) = value {
-            read(expr, &mut live);
+impl Flow {
+    fn read(&mut self, expr: &Expr) {
+        match &*expr.kind {
+            ExprKind::Name(name) if !self.assigned.contains(name) => _ = self.read_first.insert(name.clone()),
+            _ => expr.children().for_each(|child| self.read(child)),
         }
     }
-    live
+
+    fn value(&mut self, value: &Value) {
+        if let Value::Expr(expr) = value {
+            self.read(expr);
+        }
+    }
+
+    fn exit(&mut self) {
+        self.read_first.extend(self.at_exit.extract_if(.., |name| !self.assigned.contains(name)));
+    }
+
+    /// What the branch assigns, unless it always returns.
+    fn branch(&mut self, block: &Block) -> Option<IndexSet<Name>> {
+        let before = self.assigned.len();
+        let goes_on = self.block(block);
+        Some(self.assigned.split_off(before)).filter(|_| goes_on)
+    }
+
+    /// Whether control can reach its end.
+    fn block(&mut self, block: &Block) -> bool {
+        for statement in &block.statements {
+            match &statement.kind {
+                StatementKind::Assign { targets, value } => {
+                    self.value(value);
+                    self.assigned.extend(targets.iter().map(|target| target.name.clone()));
+                }
+                StatementKind::Store { location, value, .. } => {
+                    self.read(location);
+                    self.value(value);
+                }
+                StatementKind::Call(call) => call.args.iter().for_each(|arg| self.read(arg)),
+                StatementKind::Assume(formula) => self.read(formula),
+                StatementKind::If { condition, then, otherwise } => {
+                    self.read(condition);
+                    let branches = [self.branch(then), self.branch(otherwise)].into_iter().flatten();
+                    let Some(assigned) = branches.reduce(|first, second| &first & &second) else {
+                        return false;
+                    };
+                    self.assigned.extend(assigned);
+                }
+                StatementKind::Return => {
+                    self.exit();
+                    return false;
+                }
+                // `.fsl` has no other statement.
+                _ => {}
+            }
+        }
+        true
+    }
 }

@@ -66,6 +66,13 @@ fn what_doubles_at_each_step_is_refused() {
         );
         refused(&text, Language::Fsl(None));
 
+        let fields = (0..1_000).map(|i| format!("(Function f{i} Loc Int)")).join(" ");
+        let allocations = "(alloc x)".repeat(1_000);
+        refused(
+            &format!("{fields} (Var x Loc) (Program p () ()) (Pre True) (Post True) {allocations}"),
+            Language::Fsl(None),
+        );
+
         let choices = "(or (pto x x) (_ emp R R)) ".repeat(100);
         let script = format!(
             "(declare-sort R 0) (declare-heap (R R)) (declare-const x R) (assert (sep {choices})) (check-sat)"

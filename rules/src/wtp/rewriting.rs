@@ -13,8 +13,9 @@ use super::{Refusal, Result};
 use crate::fresh::Fresh;
 use crate::support::Support;
 
-/// The size of one assertion, and that of all rewritten definitions together.
+/// The size of one assertion, of all assertions together, and of all rewritten definitions together.
 const ASSERTION_SIZE: usize = 20_000;
+const OUTLINE_SIZE: usize = 10_000_000;
 const REWRITTEN_SIZE: usize = 200_000;
 
 pub(super) struct Context {
@@ -27,6 +28,7 @@ pub(super) struct Context {
     /// What each rewritten definition was first called.
     origins: FxHashMap<Name, Name>,
     rewritten_size: usize,
+    outline_size: usize,
 }
 
 /// The definitions that one transformation has named, and those of them that it has yet to write.
@@ -46,6 +48,7 @@ impl Context {
             allocations: Vec::new(),
             origins: FxHashMap::default(),
             rewritten_size: 0,
+            outline_size: 0,
         }
     }
 
@@ -74,9 +77,12 @@ impl Context {
         self.dependence = Dependence::of(&self.theory);
     }
 
-    pub(super) fn require_small(&self, assertion: &Expr) -> Result<()> {
-        let is_small =
-            self.rewritten_size <= REWRITTEN_SIZE && assertion.descendants().nth(ASSERTION_SIZE).is_none();
+    pub(super) fn require_small(&mut self, assertion: &Expr) -> Result<()> {
+        let size = assertion.descendants().take(ASSERTION_SIZE + 1).count();
+        self.outline_size += size;
+        let is_small = size <= ASSERTION_SIZE
+            && self.outline_size <= OUTLINE_SIZE
+            && self.rewritten_size <= REWRITTEN_SIZE;
         if is_small { Ok(()) } else { Err(Refusal::TooLarge(self.site)) }
     }
 

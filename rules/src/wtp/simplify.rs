@@ -226,6 +226,12 @@ impl Simplifier<'_> {
             ExprKind::Read(_, location) if body.sort == Sort::Bool => {
                 conjunction([build::acc(location.clone()), body], keep)
             }
+            ExprKind::Op(_, operands) if body.sort == Sort::Bool => {
+                let unused = operands
+                    .iter()
+                    .map(|operand| (Var { sort: operand.sort, ..var.clone() }, operand.clone()));
+                self.bind(unused.collect(), body, keep)
+            }
             _ => build::let_in(&var, value, body),
         })
     }
@@ -298,6 +304,12 @@ impl Simplifier<'_> {
                 build::boolean(true)
             }
             (Op::Eq, [a, b]) if is_owned(a, b) || is_owned(b, a) => build::boolean(false),
+            (Op::Add, [sum, last])
+                if let ExprKind::Op(Op::Add, terms) = &*sum.kind
+                    && let Some(both) = computed(op, &[terms[1].clone(), last.clone()], Sort::Int) =>
+            {
+                build::op(op, vec![terms[0].clone(), both], Sort::Int)
+            }
             (Op::Union, [a, other] | [other, a]) if is_empty(a) => other.clone(),
             (Op::Member, [element, set])
                 if let ExprKind::Op(Op::Collection, elements) = &*set.kind

@@ -7,9 +7,12 @@ use framelog_frontend::build;
 use framelog_frontend::core::{Expr, ExprKind, Op, Site, Sort};
 use itertools::Itertools;
 
-use super::Result;
 use super::assertion::{Aside, keeping};
 use super::rewriting::Context;
+use super::{Refusal, Result};
+
+/// Each pair of operands gives a conjunct.
+const WIDEST_STAR: usize = 100;
 
 fn has_old(expr: &Expr) -> bool {
     expr.descendants().any(|part| matches!(*part.kind, ExprKind::Old(_)))
@@ -29,11 +32,14 @@ impl Context {
     }
 
     /// An expression with the same value. A support that `old` is part of is written out first.
-    fn without_old(&self, expr: &Expr) -> Result<Expr> {
+    fn without_old(&mut self, expr: &Expr) -> Result<Expr> {
         match &*expr.kind {
             ExprKind::Old(operand) => self.without_old(operand),
             ExprKind::Sp(operand) if has_old(operand) => self.without_old(&self.owned(operand)?),
             ExprKind::Op(Op::Star, operands) if has_old(expr) => {
+                if operands.len() > WIDEST_STAR {
+                    return Err(Refusal::TooLarge(expr.site));
+                }
                 let supports: Vec<Expr> = operands.iter().map(|operand| self.owned(operand)).try_collect()?;
                 let apart = supports.into_iter().tuple_combinations().map(|(a, b)| {
                     build::eq(

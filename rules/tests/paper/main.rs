@@ -2,6 +2,7 @@
 //!
 //! `FRAMELOG_CASES` multiplies the number of cases.
 
+mod entailment;
 mod ford;
 mod local_rules;
 mod separation_logic;
