@@ -3,6 +3,7 @@
 //! The logical ones drop constant operands, but never one that could add to the support.
 
 use indexmap::IndexSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::core::{Expr, ExprKind, Name, Op, Site, Sort, Var, VarId};
 
@@ -198,5 +199,30 @@ pub fn conjuncts(formula: &Expr) -> Vec<&Expr> {
         ExprKind::Bool(true) => Vec::new(),
         ExprKind::Op(Op::And, operands) => operands.iter().flat_map(conjuncts).collect(),
         _ => vec![formula],
+    }
+}
+
+/// Makes up names that clash with none of those that it was collected from, nor with each other.
+pub struct NewNames {
+    taken: FxHashSet<Name>,
+    /// The last number that was put after each stem.
+    numbered: FxHashMap<String, usize>,
+}
+
+impl FromIterator<Name> for NewNames {
+    fn from_iter<I: IntoIterator<Item = Name>>(taken: I) -> Self {
+        Self { taken: taken.into_iter().collect(), numbered: FxHashMap::default() }
+    }
+}
+
+impl NewNames {
+    pub fn like(&mut self, stem: &str) -> Name {
+        let mut name = Name::from(stem);
+        while !self.taken.insert(name.clone()) {
+            let number = self.numbered.entry(stem.to_owned()).or_insert(1);
+            *number += 1;
+            name = format!("{stem}_{number}").into();
+        }
+        name
     }
 }

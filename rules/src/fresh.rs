@@ -1,7 +1,7 @@
 //! What a transformation of formulas needs to make new ones: unused names and variables, and a limit on growth.
 
+use framelog_frontend::build::NewNames;
 use framelog_frontend::core::{Name, Program, Sort, Var, VarId};
-use rustc_hash::{FxHashMap, FxHashSet};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("the result would be too large to read")]
@@ -11,9 +11,7 @@ pub struct TooLarge;
 pub(crate) const FIRST_ID: u32 = 1 << 30;
 
 pub(crate) struct Fresh {
-    taken: FxHashSet<Name>,
-    /// The last number that was put after each stem.
-    numbered: FxHashMap<String, usize>,
+    names: NewNames,
     next_id: u32,
 }
 
@@ -23,17 +21,11 @@ impl Fresh {
         let names = (theory.fields.keys().chain(theory.symbols.keys()).chain(theory.definitions.keys()))
             .chain(program.procedures.keys())
             .chain(program.lemmas.iter().map(|lemma| &lemma.name));
-        Self { taken: names.cloned().collect(), numbered: FxHashMap::default(), next_id: FIRST_ID }
+        Self { names: names.cloned().collect(), next_id: FIRST_ID }
     }
 
     pub(crate) fn name(&mut self, stem: &str) -> Name {
-        let mut name = Name::from(stem);
-        while !self.taken.insert(name.clone()) {
-            let number = self.numbered.entry(stem.to_owned()).or_insert(1);
-            *number += 1;
-            name = format!("{stem}_{number}").into();
-        }
-        name
+        self.names.like(stem)
     }
 
     pub(crate) fn var(&mut self, name: &str, sort: Sort) -> Var {

@@ -2,6 +2,7 @@
 
 mod convert;
 mod fmt;
+mod large;
 mod problems;
 #[path = "../support/mod.rs"]
 mod support;

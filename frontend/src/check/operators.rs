@@ -99,6 +99,9 @@ impl Lowering<'_> {
                     Diagnostic::new(Code::Syntax, left.span, "the left side of `|->` must be a field");
                 return self.fail(diagnostic.with_help("write it as in `x.next |-> y`"));
             }
+            Binary::PointsTo if matches!(&*right.kind, tree::ExprKind::Name(name) if &**name == "_") => {
+                (ExprKind::Acc(self.expr(left)?.children().next()?.clone()), Sort::Bool)
+            }
             _ => self.homogeneous(op, left, right, site)?,
         };
         Some(match op {

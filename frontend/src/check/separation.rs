@@ -100,6 +100,10 @@ impl Lowering<'_> {
 
     fn points_to(&mut self, written: &tree::Expr) -> Option<FormulaKind> {
         let equation = self.expr(written)?;
+        if let ExprKind::Acc(location) = &*equation.kind {
+            self.on_stack(location, "the location of `|->`");
+            return Some(FormulaKind::Cell(location.clone(), equation.clone()));
+        }
         let (location, value) = parts(&equation)?;
         self.on_stack(location, "the location of `|->`");
         self.on_stack(value, "the value of `|->`");

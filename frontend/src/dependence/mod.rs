@@ -143,7 +143,7 @@ pub(crate) fn solve<'a>(
     }
     while let Some(next) = pending.pop() {
         let assumed = |name: &Name| index.get(name).map_or_else(|| finished(name), |&i| reads[i].as_deref());
-        let mut footprints = Footprints::new(&assumed).with_calls_to(computed);
+        let mut footprints = Footprints::new(assumed).with_calls_to(computed);
         let atoms = footprints.walk(&members[next].body, &mut |_, _, _| {}).atoms;
         if atoms.is_empty() {
             continue;

@@ -1,6 +1,7 @@
 //! The `.fsl` format, in both its dialects. It is read into the tree of `.fl`, and checked as that is.
 
 mod definitions;
+mod hoisting;
 mod procedures;
 mod separation;
 mod terms;

@@ -1,9 +1,9 @@
 //! The terms and formulas of `.fsl`.
 
-use indexmap::IndexMap;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
+use super::hoisting::Region;
 use super::vocabulary::{Meaning, ident};
 use super::{Read, Reader};
 use crate::check::Builtin;
@@ -52,21 +52,13 @@ pub(super) fn is_reserved(word: &str) -> bool {
     CONSTANTS.contains(&word) || OPERATORS.iter().any(|(operator, ..)| *operator == word)
 }
 
-/// A part of a formula that the operands of `antiSp` may be bound around.
-#[derive(Default)]
-struct Region {
-    /// The variables of an `Exists`. What mentions none of them is bound further out.
-    binds: Option<Vec<Name>>,
-    hoisted: IndexMap<Name, Expr>,
-}
-
 /// The state of reading one formula.
 pub(super) struct Terms<'t, 'a, 'r> {
     pub reader: &'t mut Reader<'a, 'r>,
     pub dialect: Dialect,
-    regions: Vec<Region>,
+    pub regions: Vec<Region>,
     /// The variable for each operand of `antiSp`, by its text.
-    hoisted: FxHashMap<String, Name>,
+    pub hoisted: FxHashMap<String, Name>,
     /// The uses of declared variables that no `Exists` hides.
     free: &'t mut Vec<Ident>,
 }
@@ -112,18 +104,6 @@ impl Terms<'_, '_, '_> {
         bindings.into_iter().try_rfold(body, |body, (ident, value)| {
             self.node(ExprKind::Let { ident, sort: None, value, body }, span)
         })
-    }
-
-    pub(super) fn region(
-        &mut self,
-        binds: Option<Vec<Name>>,
-        read: impl FnOnce(&mut Self) -> Read<Expr>,
-    ) -> Read<Expr> {
-        self.regions.push(Region { binds, ..Region::default() });
-        let body = read(self)?;
-        let (hoisted, span) = (self.regions.pop().unwrap_or_default().hoisted, body.span);
-        let bindings = hoisted.into_iter().map(|(name, value)| (Ident { name, span: value.span }, value));
-        self.bind(bindings.collect(), body, span)
     }
 
     pub(super) fn term(&mut self, written: &Sexpr) -> Read<Expr> {
@@ -299,27 +279,5 @@ impl Terms<'_, '_, '_> {
         }
         let application = self.node(call(definition, args), span)?;
         self.bind(bindings, support(application), span)
-    }
-
-    /// `(antiSp e)` is a variable, bound to `e` around the enclosing branch. So what `e` reads stays in the support.
-    fn hoist(&mut self, written: &Sexpr) -> Read<Expr> {
-        let value = self.term(written)?;
-        if written.atom().is_some() {
-            return Ok(value);
-        }
-        let stem = written.atoms().take(2).collect_vec().into_iter().rev().join("_");
-        let name = self
-            .hoisted
-            .entry(written.to_string())
-            .or_insert_with(|| self.reader.vocabulary.fresh(&stem))
-            .clone();
-        let stops = |region: &&mut Region| {
-            region.binds.as_ref().is_none_or(|names| {
-                value.mentions(&|name| names.contains(name) || region.hoisted.contains_key(name))
-            })
-        };
-        let region = self.regions.iter_mut().rfind(stops).expect("the whole formula is a region");
-        region.hoisted.entry(name.clone()).or_insert(value);
-        self.node(ExprKind::Name(name), written.span)
     }
 }

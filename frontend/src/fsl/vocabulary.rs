@@ -1,9 +1,10 @@
 //! The names of an `.fsl` file, which has one name space and declares in any order.
 
 use indexmap::IndexMap;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::{Read, plain, terms};
+use crate::build::NewNames;
 use crate::core::{Name, Sort};
 use crate::diagnostic::{Code, Diagnostic, Report};
 use crate::sexpr::Sexpr;
@@ -28,12 +29,9 @@ struct Entry<'a> {
 
 pub(super) struct Vocabulary<'a> {
     entries: IndexMap<Name, Entry<'a>>,
-    /// Every atom of the file, and every name made up so far.
-    taken: FxHashSet<Name>,
+    new_names: NewNames,
     /// The constants that some formula uses. A variable that only `Exists` binds is not one of them.
     pub used: FxHashSet<Name>,
-    /// The last number that was put after each stem.
-    numbered: FxHashMap<String, usize>,
 }
 
 pub(super) fn ident(atom: &Sexpr) -> Read<Ident> {
@@ -67,13 +65,8 @@ fn varying(forms: &[Sexpr]) -> FxHashSet<Name> {
 impl<'a> Vocabulary<'a> {
     pub(super) fn of(forms: &'a [Sexpr<'a>], report: &mut Report) -> Self {
         let atoms: FxHashSet<&str> = forms.iter().flat_map(Sexpr::atoms).collect();
-        let taken = atoms.into_iter().map(normal_name).collect();
-        let mut vocabulary = Self {
-            entries: IndexMap::new(),
-            taken,
-            used: FxHashSet::default(),
-            numbered: FxHashMap::default(),
-        };
+        let new_names = atoms.into_iter().map(normal_name).collect();
+        let mut vocabulary = Self { entries: IndexMap::new(), new_names, used: FxHashSet::default() };
         let varying = varying(forms);
         for form in forms {
             vocabulary.declare(form, &varying).unwrap_or_else(|error| report.add(error));
@@ -147,13 +140,7 @@ impl<'a> Vocabulary<'a> {
 
     /// A name that clashes with none in the file.
     pub(super) fn fresh(&mut self, stem: &str) -> Name {
-        let mut name = Name::from(stem);
-        while !self.taken.insert(name.clone()) {
-            let number = self.numbered.entry(stem.to_owned()).or_insert(1);
-            *number += 1;
-            name = format!("{stem}_{number}").into();
-        }
-        name
+        self.new_names.like(stem)
     }
 
     /// The fields and constants.

@@ -2,6 +2,7 @@
 
 use num_bigint::BigInt;
 
+use super::operators::Level;
 use super::parser::{Parse, Parser};
 use super::token::Kind;
 use super::tree::{Binary, Call, Chain, Expr, ExprKind};
@@ -9,37 +10,6 @@ use crate::core::{Quantifier, Sort};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::limits;
 use crate::text::Span;
-
-/// How tightly an operator binds, loosest first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Level {
-    Iff,
-    Implies,
-    Or,
-    And,
-    Star,
-    Comparison,
-    Sum,
-    Product,
-    Unary,
-    Atom,
-}
-
-impl Level {
-    pub(crate) fn tighter(self) -> Level {
-        match self {
-            Level::Iff => Level::Implies,
-            Level::Implies => Level::Or,
-            Level::Or => Level::And,
-            Level::And => Level::Star,
-            Level::Star => Level::Comparison,
-            Level::Comparison => Level::Sum,
-            Level::Sum => Level::Product,
-            Level::Product => Level::Unary,
-            Level::Unary | Level::Atom => Level::Atom,
-        }
-    }
-}
 
 enum Infix {
     Binary(Binary),

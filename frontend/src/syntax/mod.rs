@@ -2,12 +2,14 @@
 
 mod declarations;
 mod expressions;
+mod operators;
 mod parser;
 mod statements;
 pub(crate) mod token;
 pub(crate) mod tree;
 
-pub(crate) use expressions::{Level, integer};
+pub(crate) use expressions::integer;
+pub(crate) use operators::Level;
 use parser::Parser;
 use token::Kind;
 

@@ -3,7 +3,7 @@
 
 use num_bigint::BigInt;
 
-use super::Level;
+pub(crate) use super::operators::{Binary, Chain};
 use crate::core::{Name, Quantifier, Sort};
 use crate::text::Span;
 
@@ -186,89 +186,6 @@ pub(crate) enum ExprKind {
     Separation(Expr),
     /// It has been reported.
     Broken,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Binary {
-    Iff,
-    Implies,
-    Eq,
-    Ne,
-    Lt,
-    Le,
-    Gt,
-    Ge,
-    In,
-    NotIn,
-    PointsTo,
-    Add,
-    Sub,
-    Mul,
-    Div,
-    Mod,
-    Intersect,
-    /// `+` and `<=` for sets only, as `.fsl` has them.
-    Union,
-    Subset,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Chain {
-    And,
-    Or,
-    Star,
-}
-
-impl Binary {
-    pub(crate) fn sign(self) -> &'static str {
-        match self {
-            Self::Iff => "<==>",
-            Self::Implies => "==>",
-            Self::Eq => "==",
-            Self::Ne => "!=",
-            Self::Lt => "<",
-            Self::Le | Self::Subset => "<=",
-            Self::Gt => ">",
-            Self::Ge => ">=",
-            Self::In => "in",
-            Self::NotIn => "!in",
-            Self::PointsTo => "|->",
-            Self::Add | Self::Union => "+",
-            Self::Sub => "-",
-            Self::Mul => "*",
-            Self::Div => "/",
-            Self::Mod => "%",
-            Self::Intersect => "&",
-        }
-    }
-
-    pub(crate) fn level(self) -> Level {
-        match self {
-            Self::Iff => Level::Iff,
-            Self::Implies => Level::Implies,
-            Self::Add | Self::Union | Self::Sub => Level::Sum,
-            Self::Mul | Self::Div | Self::Mod | Self::Intersect => Level::Product,
-            _ => Level::Comparison,
-        }
-    }
-}
-
-impl Chain {
-    pub(crate) fn sign(self) -> &'static str {
-        match self {
-            Self::And => "&&",
-            Self::Or => "||",
-            Self::Star => "**",
-        }
-    }
-
-    pub(crate) fn level(self) -> Level {
-        match self {
-            Self::And => Level::And,
-            Self::Or => Level::Or,
-            Self::Star => Level::Star,
-        }
-    }
 }
 
 impl Expr {

@@ -55,6 +55,7 @@ fn expressions_get_the_parentheses_and_names_that_they_need() {
         ("(if p then x else nil).next == x", "(if p then x else nil).next == x"),
         ("!(x == nil) && !(p || a in {1})", "x != nil && !(p || a in {1})"),
         ("(let a = a + 1; a) + a", "(let a_2 = a + 1; a_2) + a"),
+        ("sl { x.next |-> _ ** emp } && x.next |-> _", "acc(x) && acc(x)"),
         ("c + (let c = 1; c)", "c + (let c_2 = 1; c_2)"),
         ("let s: set<loc> = {}; x in s", "let s: set<loc> = {}; x in s"),
     ] {

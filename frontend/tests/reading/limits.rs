@@ -106,3 +106,15 @@ fn long_procedures_and_contracts_are_read() {
     assert_eq!(read.procedures["p"].body.as_ref().unwrap().statements.len(), 2_000);
     assert_eq!(program(&print::formatted(&text).unwrap()).unwrap(), read);
 }
+
+#[test]
+fn a_legacy_code_page_is_accepted_in_comments_and_named_elsewhere() {
+    let read =
+        |bytes: &[u8], language| program_in(&framelog_frontend::text::decode(bytes).unwrap(), language);
+    read(b"// caf\xE9\nfield f: int;", Language::Fl).unwrap();
+    for (bytes, language) in
+        [(&b"field caf\xE9: int;"[..], Language::Fl), (b"(Var caf\xE9 Int)", Language::Fsl(None))]
+    {
+        assert_eq!(read(bytes, language).unwrap_err().diagnostics[0].code, Code::Encoding);
+    }
+}

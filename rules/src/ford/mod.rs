@@ -5,17 +5,18 @@
 //! subformulas are written out where they are used. `old` needs two heaps, so it gets a second vocabulary.
 
 mod elimination;
+mod reduction;
 mod smtlib;
 mod support_equations;
 
 use std::sync::Arc;
 
-use elimination::{Form, Reduction, Wanted};
 use framelog_frontend::build;
 use framelog_frontend::core::{
     Declaration, Definition, DefinitionKind, Expr, Lemma, Name, Procedure, Program, Statement, StatementKind,
     Var,
 };
+use reduction::{Form, Reduction, Wanted};
 pub use smtlib::smtlib;
 pub use support_equations::equation;
 pub(crate) use support_equations::{as_set, membership, support_params};

@@ -7,6 +7,7 @@
 mod allocation;
 mod assertion;
 mod global_rules;
+mod identities;
 mod mutation;
 mod rewriting;
 mod simplify;

@@ -2,23 +2,13 @@
 //! moved without capturing anything.
 
 use framelog_frontend::build;
-use framelog_frontend::core::{Expr, ExprKind, Name, Op, Quantifier, Site, Sort, Var, VarId};
-use framelog_frontend::dependence::fixed_by_guard;
+use framelog_frontend::core::{Expr, ExprKind, Name, Op, Site, Sort, Var, VarId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::assertion::{Aside, aside, is_atom};
+use super::identities::{Keep, as_lets, beside, conjunction, is_inert, operation};
 use super::rewriting::Context;
 use crate::fresh::Fresh;
-use crate::reference::{Value, operate};
-
-/// What must stay as it is.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Keep {
-    ValueAndSupport,
-    /// The value and, where that is true, the support.
-    Truth,
-    Value,
-}
 
 struct Simplifier<'a> {
     fresh: &'a mut Fresh,
@@ -65,64 +55,10 @@ fn run(fresh: &mut Fresh, owned: Option<&Expr>, expr: &Expr, keep: Keep) -> Expr
     })
 }
 
-/// Whether it has no support and calls nothing, so that it can be moved or dropped.
-fn is_inert(expr: &Expr) -> bool {
-    match *expr.kind {
-        ExprKind::Old(_) => true,
-        ExprKind::Read(..) | ExprKind::Acc(_) | ExprKind::Apply(..) => false,
-        _ => expr.children().all(is_inert),
-    }
-}
-
 /// The field and the variable of `x.f`.
 fn plain_read(expr: &Expr) -> Option<(Name, VarId)> {
     let ExprKind::Read(field, location) = &*expr.kind else { return None };
     if let ExprKind::Var(var) = &*location.kind { Some((field.clone(), var.id)) } else { None }
-}
-
-/// Whether the formula itself reads the location, whatever the state.
-fn reads(formula: &Expr, location: &Expr) -> bool {
-    match &*formula.kind {
-        ExprKind::Read(_, at) | ExprKind::Acc(at) => build::same(at, location) || reads(at, location),
-        ExprKind::Op(_, operands) | ExprKind::Apply(_, operands) => {
-            operands.iter().any(|operand| reads(operand, location))
-        }
-        ExprKind::Let(_, value, body) => reads(value, location) || reads(body, location),
-        ExprKind::If(condition, ..) => reads(condition, location),
-        _ => false,
-    }
-}
-
-/// The formula without a conjunct `acc(x)` for an `x` that `other` reads.
-fn beside(other: &Expr, formula: &Expr) -> Expr {
-    match &*formula.kind {
-        ExprKind::Acc(location) if reads(other, location) => build::boolean(true),
-        ExprKind::Op(Op::And, conjuncts) => {
-            build::and(conjuncts.iter().map(|conjunct| beside(other, conjunct)))
-        }
-        _ => formula.clone(),
-    }
-}
-
-/// A quantifier with `let`s for the variables that its guard fixes, if there are any.
-fn as_lets(expr: &Expr) -> Option<Expr> {
-    let ExprKind::Quantified { quantifier, vars, guard, body } = &*expr.kind else { return None };
-    let fixed = Some(fixed_by_guard(vars, guard)).filter(|fixed| !fixed.is_empty())?;
-    let fixes = |conjunct: &Expr| {
-        conjunct.children().any(|side| fixed.iter().any(|(_, value)| std::ptr::eq(*value, side)))
-    };
-    let guard = build::and(build::conjuncts(guard).into_iter().filter(|conjunct| !fixes(conjunct)).cloned());
-    let vars: Vec<Var> =
-        vars.iter().filter(|var| fixed.iter().all(|(other, _)| other != var)).cloned().collect();
-    let rest = match vars.is_empty() {
-        true => build::ite(guard, body.clone(), build::boolean(*quantifier == Quantifier::Forall)),
-        false => Expr::new(
-            ExprKind::Quantified { quantifier: *quantifier, vars, guard, body: body.clone() },
-            Sort::Bool,
-            expr.site,
-        ),
-    };
-    Some(fixed.iter().rfold(rest, |rest, (var, value)| build::let_in(var, (*value).clone(), rest)))
 }
 
 /// Takes the `let`s off the front of a term.
@@ -184,7 +120,9 @@ impl Simplifier<'_> {
                 let mut bindings = Vec::new();
                 let children =
                     expr.children().map(|child| peel(self.expr(child, operand), &mut bindings)).collect();
-                let node = self.node(build::with_children(expr, children), keep);
+                let node = operation(build::with_children(expr, children), keep, self.owned);
+                let known = plain_read(&node).and_then(|read| self.known.get(&read).cloned());
+                let node = known.map_or(node, |var| self.mention(var));
                 self.bind(bindings, node, keep)
             }
         }
@@ -271,93 +209,4 @@ impl Simplifier<'_> {
             _ => build::with_children(expr, operands),
         }
     }
-
-    /// An operation whose operands are simplified.
-    fn node(&mut self, expr: Expr, keep: Keep) -> Expr {
-        let may_drop = |operand: &Expr| keep == Keep::Value || is_inert(operand);
-        let is_empty =
-            |set: &Expr| matches!(&*set.kind, ExprKind::Op(Op::Collection, elements) if elements.is_empty());
-        let is_owned = |location: &Expr, nil: &Expr| {
-            *nil.kind == ExprKind::Nil && self.owned.is_some_and(|owned| build::same(owned, location))
-        };
-        let (op, operands) = match &*expr.kind {
-            ExprKind::Op(op, operands) => (*op, &operands[..]),
-            ExprKind::Acc(_) if keep == Keep::Value => {
-                return build::boolean(true);
-            }
-            _ => {
-                return plain_read(&expr)
-                    .and_then(|read| self.known.get(&read).cloned())
-                    .map_or(expr, |var| self.mention(var));
-            }
-        };
-        match (op, operands) {
-            (Op::Not, [operand]) => build::not(operand.clone()),
-            (Op::Or, _)
-                if operands.iter().any(|one| build::constant(one) == Some(true))
-                    && operands.iter().all(may_drop) =>
-            {
-                build::boolean(true)
-            }
-            (Op::Or, _) => build::or(operands.iter().cloned()),
-            (Op::Eq | Op::Le | Op::Subset, [a, b]) if build::same(a, b) && may_drop(a) => {
-                build::boolean(true)
-            }
-            (Op::Eq, [a, b]) if is_owned(a, b) || is_owned(b, a) => build::boolean(false),
-            (Op::Add, [sum, last])
-                if let ExprKind::Op(Op::Add, terms) = &*sum.kind
-                    && let Some(both) = computed(op, &[terms[1].clone(), last.clone()], Sort::Int) =>
-            {
-                build::op(op, vec![terms[0].clone(), both], Sort::Int)
-            }
-            (Op::Union, [a, other] | [other, a]) if is_empty(a) => other.clone(),
-            (Op::Member, [element, set])
-                if let ExprKind::Op(Op::Collection, elements) = &*set.kind
-                    && elements.len() < 3
-                    && is_atom(element) =>
-            {
-                let equations = elements
-                    .iter()
-                    .map(|other| self.node(build::eq(element.clone(), other.clone()), keep))
-                    .collect();
-                self.node(build::op(Op::Or, equations, Sort::Bool), keep)
-            }
-            _ => computed(op, operands, expr.sort).unwrap_or(expr),
-        }
-    }
-}
-
-/// The result of an operation on numbers.
-fn computed(op: Op, operands: &[Expr], sort: Sort) -> Option<Expr> {
-    let number = |operand: &Expr| {
-        if let ExprKind::Int(value) = &*operand.kind { Some(Value::Int(value.clone())) } else { None }
-    };
-    match operate(op, sort, &operands.iter().map(number).collect::<Option<Vec<_>>>()?).ok()? {
-        Value::Int(value) if value.bits() < 64 => Some(Expr::new(ExprKind::Int(value), sort, Site::NAME)),
-        Value::Bool(value) => Some(build::boolean(value)),
-        _ => None,
-    }
-}
-
-/// Without repeats, and without an `acc` of what another conjunct reads.
-fn conjunction(conjuncts: impl IntoIterator<Item = Expr>, keep: Keep) -> Expr {
-    let all = build::and(conjuncts);
-    let mut kept: Vec<&Expr> = Vec::new();
-    for conjunct in build::conjuncts(&all) {
-        if !kept.iter().any(|earlier| build::same(earlier, conjunct)) {
-            kept.push(conjunct);
-        }
-    }
-    if kept.iter().any(|conjunct| build::constant(conjunct) == Some(false))
-        && (keep != Keep::ValueAndSupport || is_inert(&all))
-    {
-        return build::boolean(false);
-    }
-    let is_repeated = |conjunct: &Expr| match &*conjunct.kind {
-        ExprKind::Acc(location) => {
-            kept.iter().any(|other| !std::ptr::eq(*other, conjunct) && reads(other, location))
-        }
-        _ => false,
-    };
-    build::and(kept.iter().copied().filter(|conjunct| !is_repeated(conjunct)).cloned())
 }

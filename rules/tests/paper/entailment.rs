@@ -101,14 +101,14 @@ impl Semantics<'_> {
                 .collect();
         }
         for &(a, b) in &case.applications {
-            let more = |used| {
+            let more = |used: Heaplet| {
                 self.heaplets(self.definition, [store[a], store[b]], free & !used)
                     .into_iter()
                     .map(move |more| used | more)
             };
             found = found.into_iter().flat_map(more).collect();
         }
-        let extensions = |used| {
+        let extensions = |used: Heaplet| {
             (0..=free)
                 .filter(move |all| all & !free == 0 && used & !all == 0 && (case.is_open || *all == used))
         };

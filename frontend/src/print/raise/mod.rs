@@ -9,7 +9,7 @@ use names::Variables;
 
 use crate::build;
 use crate::check::Item;
-use crate::core::{self, Declaration, DefinitionKind, Expr, Name, Site, Statement, Var};
+use crate::core::{self, Declaration, DefinitionKind, Expr, ExprKind, Name, Op, Site, Statement, Var};
 use crate::syntax::tree::{self, Binding, Contract, DeclarationKind, Ident, Procedure};
 use crate::text::Span;
 
@@ -36,6 +36,13 @@ fn expressions(declaration: &Declaration) -> Vec<&Expr> {
     }
 }
 
+fn may_read(expr: &Expr) -> bool {
+    matches!(
+        *expr.kind,
+        ExprKind::Read(..) | ExprKind::Acc(_) | ExprKind::Apply(..) | ExprKind::Op(Op::Star, _)
+    )
+}
+
 pub(super) fn declaration(
     declaration: &Declaration,
     item: Option<&Item>,
@@ -55,6 +62,11 @@ pub(super) fn declaration(
             let (params, body) = (raiser.bindings(&definition.params), raiser.expr(&definition.body));
             match definition.kind {
                 DefinitionKind::Predicate => (params, DeclarationKind::Predicate { body, separation: false }),
+                DefinitionKind::Function
+                    if params.is_empty() && !definition.body.descendants().any(may_read) =>
+                {
+                    (params, DeclarationKind::Constant(definition.body.sort, Some(body)))
+                }
                 DefinitionKind::Function => {
                     (params, DeclarationKind::Function(definition.body.sort, Some(body)))
                 }
