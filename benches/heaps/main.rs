@@ -24,7 +24,8 @@ enum Structure {
 }
 
 /// The file, the formula and the heap.
-const CASES: [(&str, &str, Structure); 9] = [
+const CASES: [(&str, &str, Structure); 10] = [
+    ("own.fl", "bst_by_extremes(x)", Structure::Tree),
     ("own.fl", "bst(x)", Structure::Tree),
     ("own.fl", "bst_by_keys(x)", Structure::Tree),
     ("own.fl", "bst_within(x, -1, 100000000)", Structure::Tree),

@@ -24,7 +24,9 @@ pub(crate) fn why(why: &Why, names: &Names) -> Vec<String> {
         [only] => vec![format!("{only} is false")],
         _ => vec![format!("each of these is false because the next is: {}", trail.join(", "))],
     };
-    let variables = why.variables.iter().map(|(name, value)| format!("{name} = {}", names.brief(value)));
+    let variables = why.variables.iter().map(|(name, value)| (name, names.brief(value)));
+    let variables =
+        variables.filter(|(name, value)| ***name != **value).map(|(name, value)| format!("{name} = {value}"));
     let given = |operands: &[(Expr, Value)]| {
         let operands =
             operands.iter().map(|(expr, value)| format!("{} = {}", line(expr), names.brief(value)));

@@ -65,10 +65,10 @@ fn no_depth_overflows_the_stack() {
 
 #[test]
 fn heap_files_may_be_saved_in_any_way() {
-    let text = THREE.replace("\"a\"", "\"я\"").replace('\n', "\r\n");
+    let text = THREE.replacen("\"a\"", "\"и\u{306}\"", 1).replace("\"a\"", "\"й\"").replace('\n', "\r\n");
     let wide = format!("\u{FEFF}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<u8>>();
     for bytes in [format!("\u{FEFF}{text}").into_bytes(), text.replace(' ', "\u{A0}").into_bytes(), wide] {
-        assert_eq!(project("", bytes).run(&query("eval", "x", &[])).expect(0).json()["value"], "я");
+        assert_eq!(project("", bytes).run(&query("eval", "x", &[])).expect(0).json()["value"], "й");
     }
     let legacy = project("", b"{\"heap\": {\"\xE9\": {}}}").run(&query("eval", "1", &[])).expect(2);
     assert!(legacy.stderr.contains("not UTF-8"), "{legacy:?}");

@@ -33,10 +33,16 @@ pub(super) struct Session {
     flow: Dataflow<Datum>,
     plan: Arc<Plan<Datum>>,
     program: Arc<Program>,
-    /// For each relation of deferred demand, what is asked at present, where it is fed, and what has been.
-    deferred: FxHashMap<Relation, (FxHashSet<Row<Datum>>, Relation, FxHashSet<Row<Datum>>)>,
+    deferred: FxHashMap<Relation, Deferred>,
     entries_at_load: Option<usize>,
     lease: Lease,
+}
+
+/// Demand that leaves the dataflow in one relation, to be fed back in another.
+struct Deferred {
+    asked: FxHashSet<Row<Datum>>,
+    fed: Relation,
+    granted: FxHashSet<Row<Datum>>,
 }
 
 fn plan(program: &Program) -> Arc<Plan<Datum>> {
@@ -71,8 +77,11 @@ impl Session {
         let (flow, team) = Team::lead(&plan, &factory(program), workers.threads, cluster)?;
         let ends =
             program.deferred.iter().filter_map(|(asked, fed)| plan.relation(asked).zip(plan.relation(fed)));
-        let deferred =
-            ends.map(|(asked, fed)| (asked, (FxHashSet::default(), fed, FxHashSet::default()))).collect();
+        let deferred = ends
+            .map(|(asked, fed)| {
+                (asked, Deferred { asked: FxHashSet::default(), fed, granted: FxHashSet::default() })
+            })
+            .collect();
         Ok(Self { team, flow, plan, program: program.clone(), deferred, entries_at_load: None, lease })
     }
 
@@ -208,8 +217,8 @@ impl Session {
             let mut new = Vec::new();
             for change in changes {
                 match self.deferred.get_mut(&change.relation) {
-                    Some((asked, ..)) if !change.added => _ = asked.remove(&change.row),
-                    Some((asked, fed, granted)) => {
+                    Some(Deferred { asked, .. }) if !change.added => _ = asked.remove(&change.row),
+                    Some(Deferred { asked, fed, granted }) => {
                         new.extend(granted.insert(change.row.clone()).then(|| (*fed, change.row.clone())));
                         asked.insert(change.row);
                     }
@@ -227,8 +236,8 @@ impl Session {
     /// Nothing is revoked before the fixpoint, or one missing answer would undo all the demand behind it.
     fn revoke_unasked(&mut self) -> bool {
         let mut any = false;
-        for (asked, fed, granted) in
-            self.deferred.values_mut().filter(|(asked, _, granted)| asked.len() < granted.len())
+        for Deferred { asked, fed, granted } in
+            self.deferred.values_mut().filter(|each| each.asked.len() < each.granted.len())
         {
             granted.extract_if(|row| !asked.contains(row)).for_each(|row| self.flow.remove(*fed, &row));
             any = true;

@@ -34,6 +34,8 @@ type Epoch = u32;
 
 type Diff = i32;
 
+type Updates<V> = Vec<(Fact<V>, Diff)>;
+
 /// A fact of an output relation that has come or gone.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Change<V> {
@@ -63,7 +65,7 @@ struct Shared<V> {
 pub struct Dataflow<V: Datum> {
     shared: Rc<Shared<V>>,
     input: InputSession<Epoch, Fact<V>, Diff>,
-    output: Rc<RefCell<Vec<(Fact<V>, Diff)>>>,
+    output: Rc<RefCell<Updates<V>>>,
     probe: ProbeHandle<Epoch>,
     worker: Worker,
 }

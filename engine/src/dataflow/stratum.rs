@@ -14,7 +14,7 @@ use std::rc::Rc;
 
 use differential_dataflow::operators::iterate::Variable;
 use differential_dataflow::{AsCollection, VecCollection};
-use framelog_rules::datalog::{Consequence, Fact, Keyed, Storage};
+use framelog_rules::datalog::{Consequence, Fact, Keyed, Relation, Storage};
 use timely::dataflow::channels::pact::Pipeline;
 use timely::dataflow::operators::OkErr;
 use timely::dataflow::operators::generic::OutputBuilder;
@@ -61,16 +61,18 @@ pub(super) fn fixpoint<'scope, V: Datum>(
             consequences.concat(own.enter(scope)).inner.ok_err(move |(consequence, time, diff)| {
                 match consequence {
                     Consequence::Derived(fact) if !sorting.plan.storage(fact.relation).is_bag() => {
-                        Ok((fact, time, diff))
+                        Ok((fact.pack(), time, diff))
                     }
                     other => Err((other, time, diff)),
                 }
             });
         let (derived, others): (InLoop<_>, InLoop<_>) = (derived.as_collection(), others.as_collection());
         let facts = derived.threshold(move |fact, &count| {
-            Diff::from(count > Diff::from(*counting.plan.storage(fact.relation) == Storage::Twice))
+            Diff::from(count > Diff::from(*counting.plan.storage(Relation::of(fact)) == Storage::Twice))
         });
-        let arrivals = facts.map(Consequence::Derived).concatenate([others, given.enter(scope)]);
+        let arrivals = facts
+            .map(|fact| Consequence::Derived(Fact::unpack(&fact)))
+            .concatenate([others, given.enter(scope)]);
         let reactions = react(share(), level, arrivals);
 
         let resumed = reactions.waiting.arrange_by_key().join_core(

@@ -278,13 +278,20 @@ impl Writer<'_, '_> {
         self.choose(term, cases, body)
     }
 
-    fn report_endless(&mut self, call: T, args: Vec<Term>, mut missing: Body) {
+    fn report_endless(&mut self, call: T, args: Vec<Term>, missing: Body) {
         if let Head::Call(callee) = self.compiler.terms[call].head
             && let Key::Definition(name, ..) = self.compiler.units.key(callee)
         {
-            let number = constant(Value::int(self.definitions.insert_full(name.clone()).0));
-            let args = self.apply(Function::Tuple, args, "args", &mut missing);
-            self.rule(relations::ENDLESS.into(), vec![number, args], missing);
+            let (number, endless) =
+                (self.definitions.insert_full(name.clone()).0, self.relation(callee, "endless"));
+            // As a bag, it is derived only from distinct facts, not from each rule that passes the negation at first.
+            self.drafts.storage.insert(relations::ENDLESS.into(), Storage::Bag);
+            let text = format!("all({number}, Args) :- own(I), Args = @tuple(I).");
+            let rename = |_: &Self, role: &str| {
+                if role == "own" { endless.clone() } else { relations::ENDLESS.into() }
+            };
+            self.template(&text, &[("I", args.len())], rename);
+            self.rule(endless, args, missing);
         }
     }
 

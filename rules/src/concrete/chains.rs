@@ -49,7 +49,7 @@ impl Compiler<'_> {
         let is_linear = demand.walks.iter().map(|walk| self.are_exclusive(&walk.steps)).collect_vec();
         for index in (0..demand.walks.len()).filter(|&index| is_linear[index]) {
             let Some(chain) = self.chain(demand.walks[index].owner, demand) else { continue };
-            let suits = |caller: &UnitId, used: &Use| {
+            let mut suits = |caller: &UnitId, used: &Use| {
                 let from = demand.walk_of[caller];
                 demand.walk_of[&used.callee] != index
                     || self.is_implied(*caller, used, demand)

@@ -1,17 +1,14 @@
-//! At which inputs each unit is wanted.
-//!
-//! The calls that a unit makes to itself are its *walk*. Units that recurse alike, such as `bst`, `height` and
-//! their shape, share one, so that the heap is walked once for all of them.
+//! At which inputs each unit is wanted: every call, with the guards that lead to it.
 
 use framelog_frontend::core::{Op, Sort};
 use indexmap::IndexMap;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::chains::Chain;
 use super::modes::Goal;
 use super::term::{Head, Node, T};
 use super::units::{Kind, UnitId};
+use super::walks::Walk;
 use super::{Compiler, Refusable};
 
 /// A call, and what leads to it.
@@ -21,13 +18,6 @@ pub(super) struct Use {
     pub callee: UnitId,
     pub inputs: Vec<T>,
     pub call: T,
-}
-
-pub(super) struct Walk {
-    /// The first unit to have it.
-    pub owner: UnitId,
-    pub steps: Vec<Use>,
-    pub chain: Option<Chain>,
 }
 
 #[derive(Default)]
@@ -54,12 +44,6 @@ struct Search {
     /// The terms already searched with no more guards than there are now.
     seen: Vec<T>,
     found: Vec<(Vec<(Goal, Role)>, T)>,
-}
-
-impl Demand {
-    pub(super) fn walk(&self, unit: UnitId) -> &Walk {
-        &self.walks[self.walk_of[&unit]]
-    }
 }
 
 impl Compiler<'_> {
@@ -232,75 +216,6 @@ impl Compiler<'_> {
             .any(|&var| self.terms.is_variable(var));
         let path = path.into_iter().filter(|(_, role)| *role != Role::Binder || needs_variables);
         Use { path: path.map(|(goal, _)| goal).unique().collect(), callee, inputs, call }
-    }
-
-    /// Whether the unit calls another of its group.
-    pub(super) fn is_mutual(&self, unit: UnitId, demand: &Demand) -> bool {
-        let group = &self.units[unit].group;
-        group.is_some()
-            && demand.uses[&unit]
-                .iter()
-                .any(|used| used.callee != unit && self.units[used.callee].group == *group)
-    }
-
-    fn share_walks(&self, demand: &mut Demand) {
-        let mut known = FxHashMap::default();
-        let is_clash = |unit: &UnitId| matches!(self.units[*unit].kind, Kind::Clash(..));
-        // A shape would lend its walk a name that the user never wrote.
-        let is_shape = |unit: &UnitId| matches!(self.units[*unit].kind, Kind::Shape(..));
-        for unit in demand.uses.keys().copied().sorted_by_key(|unit| (is_clash(unit), is_shape(unit))) {
-            let mut steps: Vec<Use> = Vec::new();
-            for used in demand.uses[&unit]
-                .iter()
-                .filter(|used| used.callee == unit)
-                .sorted_by_key(|used| used.path.len())
-            {
-                if !steps.iter().any(|step| step.leads_to(used)) {
-                    steps.push(used.clone());
-                }
-            }
-            let sorts = self.units[unit].inputs.iter().map(|(_, sort)| *sort).collect_vec();
-            let key = steps
-                .iter()
-                .map(|step| (step.path.iter().cloned().sorted().collect_vec(), step.inputs.clone()))
-                .sorted()
-                .collect_vec();
-            let walk = match demand.walks.len() {
-                _ if is_clash(&unit) => demand.walk_of[&demand.uses[&unit][0].callee],
-                new if steps.is_empty() || self.is_mutual(unit, demand) => new,
-                new => *known.entry((sorts, key)).or_insert(new),
-            };
-            if walk == demand.walks.len() {
-                demand.walks.push(Walk { owner: unit, steps, chain: None });
-            }
-            demand.walk_of.insert(unit, walk);
-        }
-    }
-
-    /// Whether the caller's own walk comes to the call's inputs anyway.
-    pub(super) fn is_implied(&self, caller: UnitId, used: &Use, demand: &Demand) -> bool {
-        let stays = used
-            .inputs
-            .iter()
-            .enumerate()
-            .all(|(index, &input)| self.terms[input].head == Head::Param(index));
-        demand.walk_of[&caller] == demand.walk_of[&used.callee]
-            && (stays || demand.walk(caller).steps.iter().any(|step| step.leads_to(used)))
-    }
-
-    /// The calls whose recursion ends wherever the unit has a result, so that they need no default.
-    pub(super) fn ending_calls(&self, unit: UnitId, demand: &Demand) -> FxHashSet<T> {
-        let needs_each_step = demand.functional.contains(&unit) && !self.is_mutual(unit, demand);
-        let (implied, others): (Vec<&Use>, Vec<&Use>) =
-            demand.uses[&unit].iter().partition(|used| self.is_implied(unit, used, demand));
-        let calls = implied.into_iter().map(|used| used.call).filter(|_| needs_each_step);
-        calls.filter(|&call| others.iter().all(|other| other.call != call)).collect()
-    }
-}
-
-impl Use {
-    fn leads_to(&self, other: &Use) -> bool {
-        self.inputs == other.inputs && self.path.iter().all(|goal| other.path.contains(goal))
     }
 }
 

@@ -94,21 +94,8 @@ impl<'a> Compiler<'a> {
         body: &Expr,
         scope: &mut Scope,
     ) -> T {
-        let mut open = Vec::new();
-        for var in vars {
-            open.push(self.terms.fresh(var.name.clone(), var.sort));
-            scope.values.insert(var.id, open[open.len() - 1]);
-        }
-        let mut equations = Vec::new();
-        for (var, value) in fixed_by_guard(vars, guard) {
-            let value = self.lower(value, scope);
-            scope.values.insert(var.id, value);
-            equations.push(self.terms.formula(Op::Eq, [value, value]));
-        }
-        let guard = self.lower(guard, scope);
-        let mut conjuncts = self.terms.operands(Op::And, guard);
-        conjuncts.retain(|conjunct| !equations.contains(conjunct));
-        let (guard, body) = (self.terms.formula(Op::And, conjuncts), self.lower(body, scope));
+        let (open, guard) = self.bind_quantified(vars, guard, scope);
+        let body = self.lower(body, scope);
         let negate = |this: &mut Self, formula| {
             if quantifier == Quantifier::Forall { this.terms.not(formula) } else { formula }
         };
@@ -116,6 +103,23 @@ impl<'a> Compiler<'a> {
         let sought = self.terms.guarded(guard, sought);
         let found = self.terms.exists(open, sought);
         negate(self, found)
+    }
+
+    /// Binds quantified variables. Gives those that the guard does not fix, and the rest of the guard.
+    pub(super) fn bind_quantified(&mut self, vars: &[Var], guard: &Expr, scope: &mut Scope) -> (Vec<T>, T) {
+        let mut open = vars.iter().map(|var| self.terms.fresh(var.name.clone(), var.sort)).collect_vec();
+        scope.values.extend(vars.iter().map(|var| var.id).zip(open.iter().copied()));
+        let mut equations = Vec::new();
+        for (var, value) in fixed_by_guard(vars, guard) {
+            let value = self.lower(value, scope);
+            let replaced = scope.values.insert(var.id, value);
+            open.retain(|&var| Some(var) != replaced);
+            equations.push(self.terms.formula(Op::Eq, [value, value]));
+        }
+        let guard = self.lower(guard, scope);
+        let mut conjuncts = self.terms.operands(Op::And, guard);
+        conjuncts.retain(|conjunct| !equations.contains(conjunct));
+        (open, self.terms.formula(Op::And, conjuncts))
     }
 
     /// Keeps the counted calls in `values` that `body` might not make.

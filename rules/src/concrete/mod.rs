@@ -3,8 +3,8 @@
 //! | Step | Files | Result |
 //! |---|---|---|
 //! | Lower | `term`, `lower`, `shapes`, `subsumption` | shared terms, and supports in a normal form |
-//! | Order | `separation`, `sets`, `units`, `modes` | *units*: relations with inputs and outputs, and a plan for each |
-//! | Demand | `demand` | *walks*: at which inputs each unit is wanted |
+//! | Order | `separation`, `sets`, `units`, `quantifiers`, `modes` | *units*: relations with inputs and outputs, and a plan for each |
+//! | Demand | `demand`, `walks` | *walks*: at which inputs each unit is wanted |
 //! | Write | `body`, `results`, `graphs`, `chains` | rules |
 //! | Tidy | `finish` | no dead rules or columns, and no negation within recursion |
 
@@ -24,6 +24,7 @@ mod shapes;
 mod subsumption;
 mod term;
 mod units;
+mod walks;
 
 use framelog_frontend::build::free_variables;
 use framelog_frontend::core::{Expr, Name, Sort};

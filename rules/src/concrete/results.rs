@@ -272,12 +272,13 @@ impl<'w, 'a> Writer<'w, 'a> {
     }
 
     fn ask(&mut self, used: &Use) {
-        let (units, callee) = (&self.compiler.units, used.callee);
+        let callee = used.callee;
         let entry =
             self.of_walk(callee, if self.demand.walk(callee).chain.is_some() { "enter" } else { "want" });
         let mut heads =
             Vec::from_iter((!self.compiler.is_implied(self.unit, used, self.demand)).then_some(entry));
         heads.extend(self.compiler.contraction(callee, self.demand).map(|_| self.relation(callee, "need")));
+        let units = &self.compiler.units;
         let is_own = units[callee].group.is_some() && units[callee].group == units[self.unit].group;
         // Rather than wait for one round of feedback at each node, a recursion asks about every location.
         let asks_everywhere =

@@ -257,10 +257,8 @@ impl Compiler<'_> {
                 self.flatten(body, scope, context, parts);
             }
             Support::Each { vars, guard, body } => {
-                let variables =
-                    vars.iter().map(|var| self.terms.fresh(var.name.clone(), var.sort)).collect_vec();
-                scope.values.extend(vars.iter().map(|var| var.id).zip(variables.iter().copied()));
-                let mut inner = under(self.lower(guard, scope));
+                let (variables, guard) = self.bind_quantified(vars, guard, scope);
+                let mut inner = under(guard);
                 inner.variables.extend(variables);
                 self.flatten(body, scope, &inner, parts);
             }

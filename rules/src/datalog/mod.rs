@@ -3,6 +3,7 @@
 //! Nothing here iterates. A [`Stratum`] says what follows at once from one fact or one match of a join, and
 //! a dataflow supplies the indexes and the fixpoint.
 
+mod packed;
 mod parse;
 mod plan;
 mod step;
@@ -10,8 +11,9 @@ mod strata;
 mod syntax;
 mod trie;
 
+pub use packed::{Narrow, Packed, Wide};
 pub use parse::{SyntaxError, parse};
 pub use plan::{Plan, PlanError, Relation, Storage};
-pub use step::{Consequence, Fact, Functions, Keyed, Machine, Row, Tagged};
+pub use step::{Consequence, Fact, Functions, Keyed, Machine, Row};
 pub use syntax::{Atom, Literal, Rule, Term};
 pub use trie::Stratum;

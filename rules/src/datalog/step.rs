@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
 use super::trie::{NodeId, Operand, Pattern, Step};
-use super::{Relation, Stratum};
+use super::{Narrow, Packed, Relation, Stratum, Wide};
 
 pub type Row<V> = SmallVec<[V; 6]>;
 
@@ -14,15 +14,25 @@ pub struct Fact<V> {
     pub row: Row<V>,
 }
 
-/// Values, and the index or join that they belong to. Tags let all joins share one operator.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub struct Tagged<V> {
-    tag: u32,
-    values: SmallVec<[V; 4]>,
+impl<V: Clone + Default> Fact<V> {
+    pub fn pack(self) -> Narrow<V> {
+        Packed::new(self.relation.index(), self.row.into_iter())
+    }
+
+    pub fn unpack(packed: &Narrow<V>) -> Self {
+        Self { relation: Relation::of(packed), row: packed.values().into() }
+    }
+}
+
+impl Relation {
+    /// That of a [packed](Fact::pack) fact.
+    pub fn of<V: Default>(packed: &Narrow<V>) -> Self {
+        Self(packed.tag() as u32)
+    }
 }
 
 /// A key of some index, and what is stored under it on one side of a join.
-pub type Keyed<V> = (Tagged<V>, Tagged<V>);
+pub type Keyed<V> = (Narrow<V>, Wide<V>);
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Consequence<V> {
@@ -49,18 +59,14 @@ impl<V: Clone + Default + Eq> Stratum<V> {
     /// The entries of a distinct fact in the indexes that rules wait on.
     pub fn entries<'a>(&'a self, fact: &'a Fact<V>) -> impl Iterator<Item = Keyed<V>> + 'a {
         self.uses[fact.relation.index()].indexes.iter().map(move |&id| {
-            let select = |columns: &[usize]| columns.iter().map(|&column| fact.row[column].clone()).collect();
-            let index = &self.indexes[id];
-            (
-                Tagged { tag: id as u32, values: select(&index.key) },
-                Tagged { tag: 0, values: select(&index.rest) },
-            )
+            let (index, value) = (&self.indexes[id], |&column: &usize| fact.row[column].clone());
+            (Packed::new(id, index.key.iter().map(value)), Packed::new(0, index.rest.iter().map(value)))
         })
     }
 
     /// Whether the rule waits for a negated atom. It then goes on at once, and a match takes that back.
     pub fn is_negated(&self, (_, waiting): &Keyed<V>) -> bool {
-        matches!(self.nodes[waiting.tag as usize].step, Step::Join { negated: true, .. })
+        matches!(self.nodes[waiting.tag()].step, Step::Join { negated: true, .. })
     }
 }
 
@@ -83,22 +89,22 @@ impl<V: Clone + Default + Eq> Machine<V> {
     pub fn resume(
         &mut self,
         stratum: &Stratum<V>,
-        (key, waiting): (&Tagged<V>, &Tagged<V>),
-        entry: Option<&Tagged<V>>,
+        (key, waiting): (&Narrow<V>, &Wide<V>),
+        entry: Option<&Wide<V>>,
         out: &mut Out<V>,
     ) {
-        let node = &stratum.nodes[waiting.tag as usize];
+        let node = &stratum.nodes[waiting.tag()];
         let Step::Join { key: operands, rest, .. } = &node.step else { unreachable!("only joins wait") };
         self.reserve(stratum.registers);
-        for (operand, value) in operands.iter().zip(&key.values) {
+        for (operand, value) in operands.iter().zip(key.values()) {
             if let Operand::Register(register) = operand {
                 self.registers[*register] = value.clone();
             }
         }
-        for (&register, value) in node.carried.iter().zip(&waiting.values) {
+        for (&register, value) in node.carried.iter().zip(waiting.values()) {
             self.registers[register] = value.clone();
         }
-        if entry.is_none_or(|entry| self.matches(rest, &entry.values, 0)) {
+        if entry.is_none_or(|entry| self.matches(rest, entry.values(), 0)) {
             self.run(stratum, &node.next, 0, out);
         }
     }
@@ -141,8 +147,8 @@ impl<V: Clone + Default + Eq> Machine<V> {
                     let carried =
                         node.carried.iter().map(|register| self.registers[frame + register].clone());
                     out.push(Consequence::Waiting((
-                        Tagged { tag: *index as u32, values: self.values(key, frame).collect() },
-                        Tagged { tag: id as u32, values: carried.collect() },
+                        Packed::new(*index, self.values(key, frame)),
+                        Packed::new(id, carried),
                     )));
                 }
                 Step::Same(operand, pattern) => {
@@ -183,7 +189,11 @@ impl<V: Clone + Default + Eq> Machine<V> {
         }
     }
 
-    fn values<'a>(&'a self, operands: &'a [Operand<V>], frame: usize) -> impl Iterator<Item = V> + 'a {
+    fn values<'a>(
+        &'a self,
+        operands: &'a [Operand<V>],
+        frame: usize,
+    ) -> impl ExactSizeIterator<Item = V> + 'a {
         operands.iter().map(move |operand| self.value(operand, frame).clone())
     }
 

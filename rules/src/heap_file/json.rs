@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::fmt;
 
-use framelog_frontend::text::Span;
+use framelog_frontend::text::{Span, composed};
 use rustc_hash::FxHashSet;
 use serde::de::{Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
@@ -70,9 +70,9 @@ impl<'t> Json<'t> {
             Some(text) if text.contains(char::REPLACEMENT_CHARACTER) => {
                 Err(self.error("this text is not UTF-8").with_help("save the file as UTF-8"))
             }
-            Some(text) if !text.contains('\\') => Ok(text.into()),
+            Some(text) if !text.contains('\\') => Ok(composed(text)),
             Some(_) => serde_json::from_str::<String>(self.text)
-                .map(Cow::Owned)
+                .map(|text| composed(&text).into_owned().into())
                 .map_err(|_| self.error("this string has an escape that is no character")),
         }
     }

@@ -1,7 +1,7 @@
 //! Reads a heap file, or a merge patch of one, into a heap.
 
 use framelog_frontend::core::{Name, Sort, Symbol, Theory, Var};
-use framelog_frontend::text::{Span, closest, composed};
+use framelog_frontend::text::{Span, closest};
 use indexmap::IndexMap;
 
 use super::json::{Entry, Json};
@@ -112,7 +112,7 @@ impl<'r> Reader<'r> {
             };
             for given in entry.value.entries("an object of fields")? {
                 let fields = &self.theory.fields;
-                let field = fields.get(&*composed(&given.name));
+                let field = fields.get(&*given.name);
                 let field =
                     field.ok_or_else(|| unknown(&given, "field", fields.keys().map(|name| &**name)))?;
                 let value = self.value(given.value, field.sort)?;
@@ -157,7 +157,7 @@ impl<'r> Reader<'r> {
     }
 
     fn variable(&mut self, entry: &Entry) -> Read {
-        let name = Name::from(&*composed(&entry.name));
+        let name = Name::from(&*entry.name);
         let expected = self.expected.iter().find(|var| var.name == name).map(|var| var.sort);
         // A constant may be given as a variable, unless a parameter has its name.
         if expected.is_none() && self.theory.symbols.get(&name).is_some_and(|symbol| symbol.params.is_empty())
@@ -172,7 +172,7 @@ impl<'r> Reader<'r> {
 
     fn symbol(&mut self, entry: &Entry, constant: bool) -> Read {
         let mut symbols = self.theory.symbols.values().filter(|symbol| symbol.params.is_empty() == constant);
-        let (name, known) = (composed(&entry.name), symbols.clone().map(|symbol| &*symbol.name));
+        let (name, known) = (&*entry.name, symbols.clone().map(|symbol| &*symbol.name));
         let kind = if constant { "arbitrary constant" } else { "uninterpreted function" };
         let symbol =
             symbols.find(|symbol| *symbol.name == *name).ok_or_else(|| unknown(entry, kind, known))?;

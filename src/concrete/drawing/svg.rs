@@ -29,7 +29,8 @@ pub(super) fn render(graph: &Graph) -> String {
         visual.add_edge(Arrow { look: look.clone(), ..Arrow::simple(label) }, handles[*from], handles[*to]);
     }
     let mut canvas = Canvas::default();
-    visual.do_it(false, false, false, &mut canvas);
+    // Untangling the arrows could swap a tree's left and right.
+    visual.do_it(false, !graph.is_chain, false, &mut canvas);
     for (node, handle) in graph.nodes.iter().zip(handles) {
         canvas.node(node, visual.pos(handle).center(), visual.pos(handle).size(false));
     }
