@@ -12,7 +12,7 @@ pub enum Support {
     Cell(Expr),
     /// The support of a definition's body, given only the arguments that it depends on.
     Call(Name, Vec<Expr>),
-    /// Flat, and without repeats. Never of exactly one part.
+    /// Flat, and never of exactly one part.
     Union(Vec<Support>),
     If(Expr, Box<Support>, Box<Support>),
     Let(Var, Expr, Box<Support>),
@@ -28,8 +28,12 @@ impl Support {
     pub const EMPTY: Self = Support::Union(Vec::new());
 
     pub fn of(expr: &Expr, dependence: &Dependence) -> Self {
-        let of = |expr| Self::of(expr, dependence);
-        let support = match &*expr.kind {
+        Self::by_equations(expr, dependence).without(&mut Vec::new())
+    }
+
+    fn by_equations(expr: &Expr, dependence: &Dependence) -> Self {
+        let of = |expr| Self::by_equations(expr, dependence);
+        match &*expr.kind {
             // Sp(c) = Sp(x) = Sp(⊤) = Sp(⊥) = ∅
             ExprKind::Bool(_) | ExprKind::Int(_) | ExprKind::Nil | ExprKind::Var(_) | ExprKind::Old(_) => {
                 Self::EMPTY
@@ -60,10 +64,6 @@ impl Support {
                 let always = Expr::new(ExprKind::Bool(true), Sort::Bool, guard.site);
                 union([each(vars, &always, of(guard)), each(vars, guard, of(body))])
             }
-        };
-        match support {
-            Self::Union(parts) => union(parts.iter().enumerate().map(|(i, part)| part.without(&parts[..i]))),
-            single => single,
         }
     }
 
@@ -103,7 +103,9 @@ impl Support {
                 f == g && these.iter().zip(those).all(|(a, b)| same(a, b))
             }
             (Self::Union(these), Self::Union(those)) => {
-                these.len() == those.len() && these.iter().all(|a| those.iter().any(|b| a.is_same(b)))
+                let within =
+                    |these: &[Self], those: &[Self]| these.iter().all(|a| those.iter().any(|b| a.is_same(b)));
+                within(these, those) && within(those, these)
             }
             (Self::If(g, a, b), Self::If(h, c, d)) => same(g, h) && a.is_same(c) && b.is_same(d),
             (Self::Let(x, s, a), Self::Let(y, t, b)) => x == y && same(s, t) && a.is_same(b),
@@ -112,12 +114,22 @@ impl Support {
     }
 
     /// Leaves out what is read anyway.
-    fn without(&self, read: &[Self]) -> Self {
+    fn without(&self, read: &mut Vec<Self>) -> Self {
+        // A repeat does no harm, so only so many parts are compared.
+        const COMPARED: usize = 64;
         match self {
-            _ if read.is_empty() => self.clone(),
-            _ if read.iter().any(|other| other.is_same(self)) => Self::EMPTY,
+            _ if read.iter().rev().take(COMPARED).any(|other| other.is_same(self)) => Self::EMPTY,
             Self::Cell(_) | Self::Call(..) => self.clone(),
-            Self::Union(parts) => union(parts.iter().map(|part| part.without(read))),
+            Self::Union(parts) => {
+                let outer = read.len();
+                for part in parts {
+                    match part.without(read) {
+                        Self::Union(rest) => read.extend(rest),
+                        rest => read.push(rest),
+                    }
+                }
+                union(read.split_off(outer))
+            }
             Self::If(guard, then, otherwise) => choice(guard, then.without(read), otherwise.without(read)),
             Self::Let(var, value, body) => bind(var, value, body.without(read)),
             Self::Each { vars, guard, body } => each(vars, guard, body.without(read)),

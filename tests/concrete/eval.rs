@@ -64,6 +64,17 @@ fn no_depth_overflows_the_stack() {
 }
 
 #[test]
+fn work_grows_no_faster_than_it_must() {
+    let project = project("", long_list(8_000));
+    let choices: String =
+        (0..40).map(|n| format!("let a{} = if x.key > {n} then a{n} + size(x) else a{n}; ", n + 1)).collect();
+    for expr in ["forall z: loc :: list(z)".to_owned(), format!("let a0 = size(x); {choices} a40 == 8000")] {
+        let report = project.run(&query("eval", &expr, &[])).expect(0).json();
+        assert!(report["value"] == true && report["support"].as_array().unwrap().len() == 8_000, "{expr}");
+    }
+}
+
+#[test]
 fn heap_files_may_be_saved_in_any_way() {
     let text = THREE.replacen("\"a\"", "\"и\u{306}\"", 1).replace("\"a\"", "\"й\"").replace('\n', "\r\n");
     let wide = format!("\u{FEFF}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<u8>>();

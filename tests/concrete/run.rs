@@ -13,6 +13,8 @@ proc outer(x: loc) requires list(x) ensures list(x) { cut(x); }
 proc spin() { while true {} }
 proc picky(x: loc) requires sorted(x) {}
 proc needy(z: int) {}
+proc grow() { var n = alloc(); grow(); }
+proc hoard(k: int) ensures old(k) == k { var n = alloc(); hoard(k); }
 lemma short(x: loc) requires list(x) ensures size(x) < 3
 ";
 
@@ -51,6 +53,8 @@ fn a_fault_comes_with_its_cells_callers_and_trace() {
 fn says_why_it_stops() {
     for (args, code, words) in [
         (&["spin", "--steps", "50"][..], 1, "at the limit of 50 steps"),
+        (&["grow"], 1, "calls are nested past the limit"),
+        (&["hoard", "--steps", "100000"], 1, "has used up the step limit"),
         (&["picky"], 1, "does not satisfy the precondition"),
         (&["needy"], 2, "takes `z: int`"),
         (&["puhs"], 2, "did you mean `push`?"),

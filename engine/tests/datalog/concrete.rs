@@ -132,12 +132,12 @@ fn random_definitions(seeds: Range<u64>, threads: usize) {
 
 #[test]
 fn random_definitions_on_one_worker() {
-    random_definitions(seeds(0..60), 1);
+    random_definitions(seeds(0..120), 1);
 }
 
 #[test]
 fn random_definitions_on_two_workers() {
-    random_definitions(seeds(60..66), 2);
+    random_definitions(seeds(120..130), 2);
 }
 
 /// What random definitions seldom are: the cases that the compiler treats specially.
@@ -157,6 +157,7 @@ fn usual_definitions() {
         fn peaks(x: loc): int { if x == nil then 0 else top(x) + peaks(x.left) + peaks(x.right) }
         fn spine(x: loc): int { if x.right == nil then peaks(x) else spine(x.right) }
         pred below(x: loc) { x != nil ==> x.key <= deep(x) && below(x.next) }
+        fn twice(x: loc): int { if x == nil then x.key + x.key else x.key + twice(x.next) }
         pred linked(x: loc, p: loc) { x != nil ==> let n = x.next; x.prev == p ** linked(n, x) }
         pred boxes(x: loc) { x != nil ==> let n = x.next; let b = x.left; acc(x) ** list(b) ** boxes(n) }
         pred rose(x: loc) { x != nil ==> let l = x.left; let n = x.next; acc(x) ** roses(l) ** rose(n) }
@@ -168,7 +169,7 @@ fn usual_definitions() {
         framelog_frontend::program(&(include_str!("../../../std/paper.fl").to_owned() + more)).unwrap();
     let formulas = "list(x); dll(x); lseg(x, y) ** list(y); length(x, k); slist(x); exists m: multiset<int> :: mkeys(x, m);
         btree(x); bst(x); avl(x); height(x, k); ttree(x); tree(x); heap(x); size(x); forwards(x) + backwards(y); list(last(x).left);
-        peaks(x); spine(x); below(x); linked(x, nil); boxes(x); rose(x); until(x, y); founded(x); has(x, k); sp(list(x)) == sp(lseg(x, y)); sp(tree(x)) - {y};
+        twice(x); peaks(x); spine(x); below(x); linked(x, nil); boxes(x); rose(x); until(x, y); founded(x); has(x, k); sp(list(x)) == sp(lseg(x, y)); sp(tree(x)) - {y};
         forall z: loc :: z in sp(list(x)) ==> size(z) <= k";
     let mut tally = Tally::default();
     for (seed, text) in seeds(0..4).flat_map(|seed| formulas.split(';').map(move |text| (seed, text))) {

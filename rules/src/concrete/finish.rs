@@ -42,7 +42,7 @@ impl Compiler<'_> {
         let functions = functions.map(|function| (writer.function(function.clone()), function)).collect();
         let origin = |&unit: &UnitId| match writer.compiler.units.key(unit) {
             Key::Definition(name, ..) => Some((writer.name(unit), name.clone())),
-            Key::Shape(shape) | Key::Members(shape) => {
+            Key::Shape(shape) | Key::Members(shape) if writer.compiler.shapes[*shape].group.is_some() => {
                 Some((writer.name(unit), writer.compiler.shapes[*shape].name.clone()))
             }
             _ => None,

@@ -65,14 +65,20 @@ impl Writer<'_, '_> {
         }
     }
 
-    /// `from(R, I)`: the support at `R` includes that of the instance `I`.
+    /// `from(R, I)`: the support at `R` includes that of the instance `I`. The expression's own support is the
+    /// only one of its kind, and needs no `R`.
     pub(super) fn members(&mut self, shape: ShapeId) {
-        let width = self.width(Some(shape));
-        self.template("from(R, R) :- want(R).", &[("R", width)], |this, role| this.role(role));
+        let is_keyed = self.compiler.shapes[shape].group.is_some();
+        let (text, width) = if is_keyed {
+            ("from(I, I) :- want(I).", self.width(Some(shape)))
+        } else {
+            ("from(I) :- want(I).", 0)
+        };
+        self.template(text, &[("I", self.width(Some(shape)))], |this, role| this.role(role));
         for (source, target) in self.links(shape) {
             let graph = self.compiler.units.of_shape(source);
             let text = match target {
-                None if self.own_members(shape) => continue,
+                None if self.own_members(shape, source, width) => continue,
                 None => "result(R, J) :- from(R, I), edge(I, _, J).",
                 Some(to) if to == source && self.demand.walk(graph).chain.is_some() => {
                     "to(R, J) :- from(R, I), shortcut(I, J)."
@@ -90,24 +96,28 @@ impl Writer<'_, '_> {
         }
     }
 
-    /// Where each instance reads a cell of its own, that needs neither a join nor a check for repeats.
-    fn own_members(&mut self, shape: ShapeId) -> bool {
+    /// Where each instance reads a cell of its own, that needs no join.
+    fn own_members(&mut self, shape: ShapeId, source: ShapeId, width: usize) -> bool {
         let is_plain = |test: &T| !self.compiler.terms.is_lazy(*test);
         let Some(cell) = self
             .compiler
-            .own_cell(shape)
+            .own_cell(source)
             .filter(|cell| cell.variables.is_empty() && cell.conditions.iter().all(is_plain))
             .cloned()
         else {
             return false;
         };
-        let (root, (instance, body)) = (self.inputs(self.unit).0, self.inputs(self.unit));
-        let body = body.with(Literal::Holds(atom(self.role("from"), [&root[..], &instance].concat())));
+        let root = self.inputs(self.unit).0[..width].to_vec();
+        let (instance, body) = self.inputs(self.compiler.units.of_shape(source));
+        let body = body.with(Literal::Holds(atom(
+            self.per_shape("from", shape, source),
+            [&root[..], &instance].concat(),
+        )));
         for mut body in self.pursue(&Goal::All(cell.conditions.into_iter().map(Goal::Test).collect()), body) {
             let row = [&root[..], &self.arguments(cell.target, &mut body)].concat();
             self.rule(self.role("result"), row, body);
         }
-        self.drafts.storage.insert(self.role("result"), Storage::Bag);
+        self.drafts.storage.extend((source == shape).then(|| (self.role("result"), Storage::Bag)));
         true
     }
 

@@ -3,7 +3,7 @@
 //! | Step | Files | Result |
 //! |---|---|---|
 //! | Lower | `term`, `lower`, `shapes`, `subsumption` | shared terms, and supports in a normal form |
-//! | Order | `separation`, `sets`, `units`, `quantifiers`, `modes` | *units*: relations with inputs and outputs, and a plan for each |
+//! | Order | `separation`, `sets`, `units`, `modes`, `resolve`, `quantifiers` | *units*: relations with inputs and outputs, and a plan for each |
 //! | Demand | `demand`, `walks` | *walks*: at which inputs each unit is wanted |
 //! | Write | `body`, `results`, `graphs`, `chains` | rules |
 //! | Tidy | `finish` | no dead rules or columns, and no negation within recursion |
@@ -17,6 +17,7 @@ mod lower;
 mod modes;
 mod program;
 mod quantifiers;
+mod resolve;
 mod results;
 mod separation;
 mod sets;
@@ -68,7 +69,8 @@ pub fn compile(logic: &Logic, expr: &Expr, with_support: bool) -> Refusable<Prog
     let mut roots = vec![compiler.root(relations::VALUE, &names, &params, value)?];
     if with_support {
         let support = compiler.support(expr, &mut scope);
-        roots.push(compiler.root_members(relations::SUPPORT, &names, &params, support)?);
+        let shape = compiler.anonymous_shape(vars.clone(), support);
+        roots.push(compiler.root_members(relations::SUPPORT, shape)?);
     }
     compiler.program(&roots, vars, expr.sort)
 }
@@ -77,7 +79,7 @@ impl Compiler<'_> {
     /// Counts a step of a search whose cost can be exponential in the text.
     fn spend(&mut self) -> Refusable<()> {
         self.steps += 1;
-        if self.steps > 1_000_000 { Err(EvalError::OutOfSteps) } else { Ok(()) }
+        if self.steps > 200_000 { Err(EvalError::OutOfSteps) } else { Ok(()) }
     }
 
     fn external(&mut self, function: Function, args: Vec<term::T>, sort: Sort) -> term::T {

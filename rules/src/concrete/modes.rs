@@ -205,6 +205,14 @@ impl Compiler<'_> {
         let (context, is_known) = (planner.context, self.is_known(conjunct, planner));
         let is_recursive = self.is_recursive(conjunct, &context.group);
         Ok(match head {
+            // As a term, what both branches need is worked out once.
+            Head::If
+                if is_known
+                    && !is_recursive
+                    && args[1..].iter().all(|&branch| self.terms.is_lazy(branch)) =>
+            {
+                Some(Goal::Test(self.resolve(conjunct, context)?))
+            }
             Head::If if self.is_known(args[0], planner) => {
                 let condition = self.resolve(args[0], context)?;
                 let [then, otherwise] =

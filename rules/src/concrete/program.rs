@@ -18,7 +18,7 @@ pub mod relations {
     pub const VARS: &str = "vars";
     /// The variables and then, unless the expression is a formula, its value.
     pub const VALUE: &str = "value";
-    /// The variables, and a location.
+    /// A location.
     pub const SUPPORT: &str = "support";
     /// The number of a [function](super::Program::functions) that has had no result.
     pub const FAILURE: &str = "failure";

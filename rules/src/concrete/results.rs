@@ -181,6 +181,9 @@ impl<'w, 'a> Writer<'w, 'a> {
                     .map(|(param, output)| format!("{}{}", if *output { "out " } else { "" }, param.name));
                 format!("{own}({})", params.format(", "))
             }
+            Key::Shape(shape) if shapes[*shape].group.is_none() => {
+                format!("{name}: what the expression itself reads and applies.")
+            }
             Key::Shape(shape) => format!(
                 "{name}: the cells and instances that the support of `{}` is made of.",
                 shapes[*shape].name

@@ -29,6 +29,8 @@ pub(super) struct Part {
 
 pub(super) struct Shape {
     pub name: Name,
+    /// The first definition of its recursive group.
+    pub group: Option<Name>,
     pub params: Vec<Var>,
     pub parts: Vec<Part>,
 }
@@ -151,6 +153,13 @@ impl Compiler<'_> {
         all.iter().zip(decides).filter(|(_, decides)| **decides).map(|(each, _)| each).collect()
     }
 
+    /// A shape for a support that is no definition's.
+    pub(super) fn anonymous_shape(&mut self, params: Vec<Var>, support: T) -> ShapeId {
+        let parts = self.parts(support);
+        self.shapes.all.push(Shape { name: "expression".into(), group: None, params, parts });
+        ShapeId(self.shapes.all.len() - 1)
+    }
+
     /// The definition must be recursive.
     pub(super) fn shape(&mut self, name: &Name) -> ShapeId {
         if let Some(&shape) = self.shapes.of_definition.get(name) {
@@ -160,7 +169,12 @@ impl Compiler<'_> {
         let ids = (self.shapes.all.len()..).map(ShapeId).take(members.len()).collect_vec();
         for (member, &id) in members.iter().zip(&ids) {
             let params = self.deciding(&member.name, &member.params).into_iter().cloned().collect();
-            self.shapes.all.push(Shape { name: member.name.clone(), params, parts: Vec::new() });
+            self.shapes.all.push(Shape {
+                name: member.name.clone(),
+                group: member.group.first().cloned(),
+                params,
+                parts: Vec::new(),
+            });
             self.shapes.of_definition.insert(member.name.clone(), id);
         }
         for (member, &id) in members.iter().zip(&ids) {

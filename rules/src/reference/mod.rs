@@ -15,6 +15,7 @@ mod evaluator;
 mod execution;
 mod fixpoint;
 mod frame_model;
+mod goals;
 mod model;
 mod operational_semantics;
 mod operators;

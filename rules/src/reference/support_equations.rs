@@ -9,7 +9,8 @@ use std::slice::from_ref;
 use framelog_frontend::core::{Expr, ExprKind, Var};
 
 use super::evaluator::{Halt, Partial, Scope, Tuple, deeper};
-use super::witnesses::{Goal, is_finite, samples};
+use super::goals::Goal;
+use super::witnesses::{is_finite, samples};
 use super::{Env, EvalError, Evaluator, Locs};
 
 #[derive(Default)]

@@ -9,7 +9,9 @@ use framelog_frontend::core::{Contract, Expr, ExprKind, Lemma, Name, Op, Procedu
 
 use super::execution::{Going, Machine};
 use super::operational_semantics::Flow;
-use super::{Env, Event, Execution, Heap, Loc, Locs, Model, Oracle, Run, State, Stop, Supplied, Value};
+use super::{
+    Env, EvalError, Event, Execution, Heap, Loc, Locs, Model, Oracle, Run, State, Stop, Supplied, Value,
+};
 use crate::check::{Check, CheckKind};
 
 const CALL_DEPTH: usize = 100_000;
@@ -120,7 +122,8 @@ impl<'a> Machine<'a> {
             None if self.calls.len() >= CALL_DEPTH => return Err(self.stop(site, Stop::TooDeep)),
             None => {
                 let caller_vars = std::mem::replace(&mut self.state.vars, vars);
-                let caller_old = std::mem::replace(&mut self.old, self.state.heap.clone());
+                let entry = self.entry_heap(site, callee)?;
+                let caller_old = std::mem::replace(&mut self.old, entry);
                 self.calls.push((std::mem::replace(&mut self.within, name.clone()), site));
                 let results = self.body(callee)?;
                 (self.within, _) = self.calls.pop().expect("the caller is waiting");
@@ -165,10 +168,27 @@ impl<'a> Machine<'a> {
         Ok(flow)
     }
 
+    /// What `old` means in a callee. A later write copies the heap, which the budget pays for.
+    fn entry_heap(&self, site: Site, callee: &Procedure) -> Going<Heap> {
+        let code = callee
+            .body
+            .iter()
+            .flat_map(|body| Statement::all(&body.statements))
+            .flat_map(Statement::expressions);
+        let mut parts = code.chain([&callee.contract.ensures]).flat_map(Expr::descendants);
+        if !parts.any(|part| matches!(*part.kind, ExprKind::Old(_))) {
+            return Ok(self.old.clone());
+        }
+        let cost = 4 * u64::from(self.state.heap.size()) * self.execution.logic.theory.fields.len() as u64;
+        let left = self.budget.get().checked_sub(cost).or(self.execution.limits.evaluation);
+        self.budget.set(left.ok_or_else(|| self.stop(site, Stop::Undecided(EvalError::OutOfSteps)))?);
+        Ok(self.state.heap.clone())
+    }
+
     /// Owns only `given` from now on, and gives the frame.
     fn hand_over(&mut self, given: Locs) -> Locs {
-        let frame = self.state.owned.iter().copied().filter(|cell| !given.contains(cell)).collect();
-        self.state.owned = given;
+        let mut frame = std::mem::replace(&mut self.state.owned, given);
+        self.state.owned.iter().for_each(|cell| _ = frame.remove(cell));
         frame
     }
 

@@ -4,7 +4,8 @@ use framelog_frontend::core::{DefinitionKind, Expr, ExprKind, Name, Op, Quantifi
 use smallvec::SmallVec;
 
 use super::evaluator::{Halt, Partial, Scope, Stage, Tuple, deeper};
-use super::witnesses::{Goal, samples};
+use super::goals::Goal;
+use super::witnesses::samples;
 use super::{Env, EvalError, Evaluator, Locs, Value, operate};
 
 /// Two operands of a `**` whose supports meet.
