@@ -7,7 +7,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 use framelog_engine::prover;
 
 use crate::exit::{Exit, Result};
-use crate::{concrete, explain, lsp, output, source, verify};
+use crate::{concrete, entail, explain, lsp, output, source, verify};
 
 static VERSION: LazyLock<String> = LazyLock::new(|| {
     format!("{} (Z3 {})", env!("CARGO_PKG_VERSION"), prover::solver_version().trim_start_matches("Z3 "))
@@ -41,6 +41,8 @@ enum Command {
     Run(concrete::RunArgs),
     /// Serve an editor over the Language Server Protocol
     Lsp(lsp::LspArgs),
+    /// Decide a separation-logic entailment in the SL-COMP format
+    Entail(entail::EntailArgs),
     /// Compute a procedure's weakest tightest precondition
     Wtp(source::WtpArgs),
     /// Print what a file is translated to
@@ -66,6 +68,7 @@ pub(crate) fn run() -> Result {
         Command::Monitor(args) => concrete::monitor(args),
         Command::Run(args) => concrete::run(args),
         Command::Lsp(args) => lsp::lsp(args),
+        Command::Entail(args) => entail::entail(&args),
         Command::Wtp(args) => source::wtp(&args),
         Command::Show(args) => source::show(args),
         Command::Fmt(args) => source::fmt(&args),

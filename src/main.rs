@@ -3,6 +3,7 @@
 mod cli;
 mod concrete;
 mod counterexample;
+mod entail;
 mod exit;
 mod explain;
 mod input;

@@ -11,7 +11,7 @@ pub(crate) use files::OutputArgs;
 use framelog_engine::workspace::{Failure, Message};
 use itertools::Itertools;
 use serde_json::{Value, json};
-use sketch::sketch;
+pub(crate) use sketch::sketch;
 
 /// A note shows this many steps of a longer path.
 const STEPS: usize = 16;

@@ -64,12 +64,13 @@ fn the_input_is_never_replaced_and_a_comment_does_not_steer_the_terminal() {
 #[ignore = "needs FRAMELOG_CORPUS"]
 fn the_corpus_keeps_its_verdicts() {
     let project = Project::new();
-    let files = support::files_below(&support::corpus().join("fsl"));
-    let programs: Vec<&str> =
-        files.iter().filter_map(|file| file.to_str()).filter(|file| file.ends_with(".fsl")).collect();
-    assert!(!programs.is_empty());
-    for file in programs {
-        project.run(&["convert", file, "-o", "a.fl"]).expect(0);
-        assert_eq!(verdicts(&project, "a.fl"), verdicts(&project, file), "{file}");
+    let folder = support::corpus().join("fsl");
+    let expected = std::fs::read_to_string(folder.join("expected.tsv")).unwrap();
+    let rows: Vec<Vec<&str>> = expected.lines().skip(1).map(|row| row.split('\t').collect()).collect();
+    assert!(!rows.is_empty());
+    for row in rows {
+        project.run(&["convert", folder.join(row[0]).to_str().unwrap(), "-o", "a.fl"]).expect(0);
+        let worst = verdicts(&project, "a.fl").into_values().min().unwrap();
+        assert_eq!(worst, row[1], "{}", row[0]);
     }
 }

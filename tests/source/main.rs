@@ -1,9 +1,9 @@
 //! The commands that turn source text into other text. The pages under `docs/` show their output, and test it.
 
 mod convert;
+mod entail;
 mod fmt;
 mod large;
-mod problems;
 #[path = "../support/mod.rs"]
 mod support;
 mod wtp;
