@@ -205,6 +205,11 @@ impl<'a> Case<'a> {
         explanation::fault(&self.replay.fault, &self.names)
     }
 
+    /// The support of the formula that is checked, if there is one.
+    pub(super) fn claimed(&self) -> Option<&'a Locs> {
+        self.replay.claimed.as_ref()
+    }
+
     /// The cells to look at.
     pub(super) fn culprits(&self) -> Locs {
         let fault = &self.replay.fault;

@@ -8,7 +8,7 @@ mod sketch;
 
 use case::{Case, Scene};
 pub(crate) use files::OutputArgs;
-use framelog_engine::workspace::{Failure, Message};
+use framelog_engine::workspace::{Failure, Location, Message};
 use itertools::Itertools;
 use serde_json::{Value, json};
 pub(crate) use sketch::sketch;
@@ -54,7 +54,7 @@ fn scene(case: &Case, scene: &Scene) -> Vec<String> {
 pub(crate) fn add_json(diagnostic: &mut Value, failure: &Failure) {
     let Some(case) = Case::of(failure) else { return };
     let (start, at) = case.start();
-    let step = |(at, text): (framelog_engine::workspace::Location, String)| json!({"line": at.start().line, "step": text});
+    let step = |(at, text): (Location, String)| json!({"line": at.start().line, "step": text});
     diagnostic["counterexample"] = case.heap_file(&case.before()).to_json();
     diagnostic["trace"] = json!({
         "start": start,

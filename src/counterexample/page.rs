@@ -1,6 +1,7 @@
 //! The report as one web page that needs no other file and runs no script.
 
 use framelog_engine::workspace::{Failure, FileReport, ItemReport, Location, Message, Status};
+use framelog_rules::reference::Locs;
 use html_escape::encode_quoted_attribute as escape;
 use itertools::Itertools;
 
@@ -145,14 +146,17 @@ fn excerpt(at: &Location, label: &str) -> String {
 }
 
 fn story(case: &Case, link: &dyn Fn(&Location) -> String) -> String {
-    let (before, after) = (case.before(), case.after());
-    let (figures, legend) = match case.is_procedure() {
-        true => (
-            figure(case, &before, "Before", false) + &figure(case, &after, "At the failure", true),
-            "Shaded cells are owned.",
-        ),
-        false => (figure(case, &before, "The heap", true), "Shaded cells are the premise's support."),
+    let (before, after, none) = (case.before(), case.after(), Locs::new());
+    let (first, second) = match case.is_procedure() {
+        true => ("Before: shaded cells are owned", "At the failure"),
+        false => ("Shaded cells are the premise's support", "The same heap"),
     };
+    let (shaded, legend) = match case.claimed() {
+        Some(support) => (support, "the support of the formula that is checked"),
+        None => (after.owned, "owned"),
+    };
+    let figures = figure(case, &before, before.owned, &none, first)
+        + &figure(case, &after, shaded, &case.culprits(), &format!("{second}: shaded cells are {legend}"));
     let steps = case.steps().iter().map(|(at, step)| format!("<li>{} {}\n", link(at), prose(step))).join("");
     let facts = case.symbols().map(|symbols| format!("with `{symbols}`")).into_iter().chain(case.reason());
     let facts = facts.map(|fact| format!("<p>{}</p>\n", prose(&fact))).join("");
@@ -161,20 +165,12 @@ fn story(case: &Case, link: &dyn Fn(&Location) -> String) -> String {
         .map(|advice| format!("<p><small>help:</small> {}</p>\n", prose(&advice)))
         .unwrap_or_default();
     format!(
-        "<p>{}. <small>{legend}</small></p>\n<div class=scenes>{figures}</div>\n<ol>\n{steps}</ol>\n{facts}{advice}",
+        "<p>{}:</p>\n<div class=scenes>{figures}</div>\n<ol>\n{steps}</ol>\n{facts}{advice}",
         prose(&case.opening())
     )
 }
 
-fn figure(case: &Case, scene: &Scene, caption: &str, with_culprits: bool) -> String {
-    let marked = if with_culprits { case.culprits() } else { Default::default() };
-    let svg = Drawing {
-        heap: scene.heap,
-        names: &case.names,
-        vars: &scene.vars,
-        shaded: scene.owned,
-        marked: &marked,
-    }
-    .svg();
+fn figure(case: &Case, scene: &Scene, shaded: &Locs, marked: &Locs, caption: &str) -> String {
+    let svg = Drawing { heap: scene.heap, names: &case.names, vars: &scene.vars, shaded, marked }.svg();
     format!("<figure><figcaption>{caption}</figcaption><div>{svg}</div></figure>")
 }

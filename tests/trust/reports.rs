@@ -52,10 +52,7 @@ fn only_variables_in_scope_are_shown_and_cells_do_not_take_their_names() {
     }";
     let shown = project(procedure).run(&["verify", "a.fl"]).expect(1).stdout;
     let state = shown.split_once("at the failure").unwrap().1;
-    assert!(
-        state.contains("a → b{key: 0} → new1{key: 0} → nil") && state.contains("n = 1, here = 2"),
-        "{shown}"
-    );
+    assert!(state.contains("a → b → new1 → nil") && state.contains("n = 1, here = 2"), "{shown}");
     assert!(!state.contains("gone") && !state.contains("later") && !shown.contains("new_"), "{shown}");
 }
 

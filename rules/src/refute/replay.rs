@@ -1,11 +1,12 @@
 //! A witness, run by the reference semantics. Nothing is a counterexample until it fails here.
 
-use framelog_frontend::core::{Procedure, Program, Site, Var};
+use framelog_frontend::core::{Expr, Procedure, Program, Site, Statement, StatementKind, Var};
 
 use super::witness::{Contents, Datum, Leap, Witness};
+use crate::check::{Check, CheckKind};
 use crate::reference::{
-    Evaluator, Execution, Fault, Heap, Limits, Loc, Logic, Model, Oracle, Outcome, Run, State, Supplied,
-    Value,
+    Evaluator, Execution, Fault, Heap, Limits, Loc, Locs, Logic, Model, Oracle, Outcome, Run, State,
+    Supplied, Value,
 };
 use crate::task::Item;
 
@@ -40,6 +41,8 @@ pub struct Replay {
     pub before: State,
     pub run: Run,
     pub fault: Fault,
+    /// The support, at the failure, of the postcondition, invariant, assertion or conclusion that is being checked.
+    pub claimed: Option<Locs>,
 }
 
 pub(super) struct Stage<'p> {
@@ -82,7 +85,26 @@ impl<'p> Stage<'p> {
             let lengths: Vec<u64> = (0..=run.steps).collect();
             before = until(lengths[lengths.partition_point(|&steps| until(steps).1 <= last)]).0.state;
         }
-        Some(Replay { start, earlier, model, entry, before, run, fault })
+        let claimed = self.formula(&fault.check).and_then(|formula| {
+            let now = Model { heap: run.state.heap.clone(), symbols: model.symbols.clone() };
+            Evaluator::new(&self.logic, &now).with_old(&model.heap).support(formula, &run.state.vars).ok()
+        });
+        Some(Replay { start, earlier, model, entry, before, run, fault, claimed })
+    }
+
+    /// The item's own formula that a check is about.
+    fn formula(&self, check: &Check) -> Option<&'p Expr> {
+        let procedure = match self.item {
+            Item::Lemma(lemma) => return Some(&lemma.ensures),
+            Item::Procedure(procedure) => procedure,
+        };
+        if matches!(check.kind, CheckKind::Postcondition | CheckKind::Dangling | CheckKind::Leak) {
+            return Some(&procedure.contract.ensures);
+        }
+        match &Statement::all(&procedure.body.as_ref()?.statements).find(|it| it.site == check.site)?.kind {
+            StatementKind::While { invariant: formula, .. } | StatementKind::Assert(formula) => Some(formula),
+            _ => None,
+        }
     }
 
     fn model(&self, witness: &Witness) -> Model {

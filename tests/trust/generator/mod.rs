@@ -3,6 +3,7 @@
 //! The code keeps its structures well formed. The claims are guesses, of which those are dropped that a few runs
 //! show to be false; so what stays false is false in a corner. Some files then get a slip in their code or frames.
 
+mod arbitrary;
 mod claims;
 mod procedures;
 mod theory;
@@ -30,6 +31,9 @@ struct Generator {
 
 pub(crate) fn file(seed: u64) -> String {
     let mut rng = Rng::with_seed(seed);
+    if seed % 8 == 7 {
+        return arbitrary::file(&mut rng);
+    }
     let theory = Theory::draw(&mut rng);
     let lines = theory.text.lines().map(str::to_owned).collect();
     let mut generator = Generator { rng, theory, lines, helpers: Vec::new(), variables: 0 };
