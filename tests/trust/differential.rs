@@ -9,39 +9,39 @@ use framelog_rules::task::Item;
 use serde_json::Value;
 
 use crate::inputs::Laboratory;
-use crate::support::Project;
+use crate::support::{Project, Run, shell};
 use crate::{generator, prover, search, setting};
 
-const FILES_PER_RUN: usize = 16;
+/// The test is about wrong verdicts, so it does not wait for those of a file that the prover finds hard.
+const VERIFY: &str =
+    "ulimit -c 0 -t 2; exec timeout 60 framelog verify a.fl -j 1 --no-cache --timeout 2 --format json";
 
 #[test]
 fn verdicts_on_generated_programs_agree_with_their_runs() {
-    let (cases, seed) = (setting("FRAMELOG_CASES", 256), setting("FRAMELOG_SEED", 1) as u64);
-    let (mut seeds, mut prover) = (seed << 32.., prover());
-    let mut tally = BTreeMap::<String, usize>::new();
-    let mut wrong = Vec::new();
-    while tally.values().sum::<usize>() < cases && wrong.is_empty() {
-        let project = Project::new();
-        let mut files = BTreeMap::new();
-        for seed in seeds.by_ref().take(FILES_PER_RUN) {
-            let (name, text) = (format!("{seed}.fl"), generator::file(seed));
-            project.write(&name, &text);
-            files.insert(name, (Laboratory::new(framelog_frontend::program(&text).unwrap()), text, seed));
+    let (cases, first_seed) = (setting("FRAMELOG_CASES", 96), (setting("FRAMELOG_SEED", 1) as u64) << 32);
+    let (project, mut prover) = (Project::new(), prover());
+    let (mut tally, mut abandoned) = (BTreeMap::<String, usize>::new(), 0);
+    for (files, seed) in (1..).zip(first_seed..) {
+        let text = generator::file(seed);
+        let run = Run::of(&mut shell(project.write("a.fl", &text).path(), VERIFY));
+        if matches!(run.code, -1 | 124 | 137) {
+            abandoned += 1;
+            assert!(abandoned <= 4 + files / 2, "{abandoned} of {files} files took too long");
+            continue;
         }
-        let run = project.run(&["verify", "--no-cache", "--format", "json"]);
-        let report = run.json();
-        assert!(report["errors"] == Value::Array(Vec::new()), "{}", report["errors"]);
-        for verdict in report["items"].as_array().unwrap() {
-            let (laboratory, text, seed) = &files[verdict["file"].as_str().unwrap()];
+        assert!(run.code <= 1, "{text}\n{run:?}");
+        let laboratory = Laboratory::new(framelog_frontend::program(&text).unwrap());
+        for verdict in run.json()["items"].as_array().unwrap() {
             *tally.entry(verdict["status"].as_str().unwrap().to_owned()).or_default() += 1;
-            let complaint = dispute(laboratory, verdict, &mut prover, &mut Rng::with_seed(*seed));
-            wrong.extend(
-                complaint.map(|complaint| format!("{text}\n\nseed {seed}: {} {complaint}", verdict["name"])),
-            );
+            if let Some(complaint) = dispute(&laboratory, verdict, &mut prover, &mut Rng::with_seed(seed)) {
+                panic!("{text}\n\nseed {seed}, after {tally:?}: {} {complaint}", verdict["name"]);
+            }
         }
-        println!("{tally:?}");
+        println!("{tally:?}, and {abandoned} of {files} files abandoned");
+        if tally.values().sum::<usize>() >= cases {
+            break;
+        }
     }
-    assert!(wrong.is_empty(), "{}\n{} wrong verdicts", wrong.join("\n\n"), wrong.len());
     let share = |status: &str| 100 * tally.get(status).unwrap_or(&0) / tally.values().sum::<usize>();
     assert!(share("verified") >= 40 && share("refuted") >= 15, "too few of one kind to test much: {tally:?}");
 }

@@ -48,10 +48,14 @@ pub(crate) fn file(seed: u64) -> String {
         ("tangle", Generator::tangle),
         ("tangle", Generator::tangle),
     ];
+    let kinds = if seed % 2 == 0 { kinds } else { [kinds[7]; 8] };
     let names = kinds.iter().enumerate().map(|(index, (stem, write))| {
         let name = format!("{stem}{index}");
         write(&mut generator, &name);
-        generator.sift(&name);
+        // A claim that is false on every input is the very one that a contradiction among the axioms would prove.
+        if *stem != "tangle" || generator.one_in(2) {
+            generator.sift(&name);
+        }
         name
     });
     let names = names.collect_vec();

@@ -69,7 +69,9 @@ impl Generator {
             0 => format!("(shape(x) && x != nil) {star} acc(y)"),
             _ => format!("acc(x) {star} acc(y)"),
         };
-        self.line(format!("proc {name}(x: loc, y: loc, k: int) requires {owned} may_leak"));
+        let keeps = self.one_in(3);
+        let exit = if keeps { format!("ensures {owned}") } else { "may_leak".to_owned() };
+        self.line(format!("proc {name}(x: loc, y: loc, k: int) requires {owned} {exit}"));
         self.line("{");
         self.line("var z = alloc();");
         let places = ["x", "x", "y", "z"];
@@ -88,6 +90,9 @@ impl Generator {
             let claim =
                 if self.one_in(3) { self.comparison(&[root], &[root]) } else { self.observation(&places) };
             self.guess(format!("assert {claim};"));
+        }
+        if keeps && self.one_in(2) {
+            self.line("free(z);");
         }
         self.line("}");
     }
