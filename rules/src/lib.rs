@@ -3,6 +3,7 @@
 pub mod check;
 pub mod concrete;
 pub mod datalog;
+pub mod discover;
 pub mod ford;
 mod fresh;
 pub mod ground;

@@ -1,19 +1,23 @@
 //! Proves one task: the Datalog tier first, then Z3 for what remains.
 
+mod discovery;
+mod link;
 mod outcome;
 mod proof;
+mod rung;
+mod strategy;
 mod theory;
 mod tier;
 
 use std::path::PathBuf;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-use framelog_rules::ground::Depth;
-use framelog_rules::smt::{Answer, Query};
+
 use framelog_rules::task::Task;
 use framelog_rules::vc::{Basis, OutsideFragment};
 pub use outcome::{Outcome, Reason, Stats, Unproved};
+use link::Link;
 use proof::Proof;
 use theory::Theories;
 use tier::Tiers;
@@ -21,7 +25,7 @@ use tier::Tiers;
 pub use crate::solver::{
     ARGUMENT as SOLVER_ARGUMENT, Error, serve as serve_solver, version as solver_version,
 };
-use crate::solver::{Answers, Lost, Solver};
+use crate::solver::{Answers, Solver};
 
 #[derive(Clone, Debug)]
 pub struct Options {
@@ -59,34 +63,18 @@ impl Prover {
 
     /// Gives up with [`Error::Cancelled`] soon after `cancelled` is set.
     pub fn prove(&mut self, task: &Task, cancelled: &AtomicBool) -> Result<Outcome, Error> {
-        let queries = self.solver.queries();
-        let mut link =
-            Link { solver: &mut self.solver, options: &self.options, subject: task.item.name(), cancelled };
-        let theory = self.theories.get(Basis::of(task, &[]), &mut link)?;
-        let mut proof = Proof::start(task, theory, &mut self.tiers, &mut link)?;
-        proof.climb(&Depth::LADDER, &mut link)?;
-        let mut outcome = proof.outcome();
-        outcome.vacuous = proof.vacuous(&mut link)?;
-        proof.finish(&mut self.tiers);
-        outcome.stats.solver_queries = self.solver.queries() - queries;
-        Ok(outcome)
-    }
-}
-
-/// The way to the solver for one task.
-struct Link<'a> {
-    solver: &'a mut Solver,
-    options: &'a Options,
-    subject: &'a str,
-    cancelled: &'a AtomicBool,
-}
-
-impl Link<'_> {
-    fn ask(&mut self, query: &Query, timeout: Duration) -> Result<Result<Answer, Lost>, Error> {
-        if self.cancelled.load(Ordering::Relaxed) {
-            return Err(Error::Cancelled);
+        let (queries, name) = (self.solver.queries(), task.item.name());
+        let mut link = Link { solver: &mut self.solver, options: &self.options, subject: name, cancelled, setback: None };
+        let theory = self.theories.get(Basis::of(task), &mut link)?;
+        let mut proof = Proof::new(task, self.tiers.take(name, theory), &link)?;
+        if self.options.datalog {
+            proof.run_datalog(&mut link)?;
         }
-        self.solver.ask(self.subject, query, timeout, self.cancelled)
+        let discovered = strategy::pursue(&mut proof, task, &mut link)?;
+        let (unproved, vacuous) = (proof.unproved(link.setback), proof.vacuous(&mut link)?);
+        let stats = Stats { solver_queries: self.solver.queries() - queries, ..proof.stats() };
+        self.tiers.keep(proof.tier);
+        Ok(Outcome { unproved, vacuous, discovered, stats })
     }
 }
 

@@ -2,13 +2,14 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use framelog_frontend::core::Lemma;
 use framelog_rules::smt::{Answer, Query};
 use framelog_rules::tier::Program;
 use framelog_rules::vc::{Basis, Vocabulary};
 use rustc_hash::FxHashMap;
 
 use super::{Error, Link};
-use crate::solver::Lost;
+
 
 /// A long watch forgets its theories at this many, rather than grow for ever.
 const REMEMBERED_THEORIES: usize = 2_000;
@@ -16,8 +17,9 @@ const REMEMBERED_THEORIES: usize = 2_000;
 pub(super) struct Theory {
     pub(super) vocabulary: Vocabulary,
     pub(super) program: Program,
-    /// What kept the solver from answering about some fact, which another run might have.
-    pub(super) lost: Option<Lost>,
+    pub(super) basis: Basis,
+    /// Its lemmas, once some proof has needed them.
+    pub(super) discovered: Mutex<Option<Arc<[Arc<Lemma>]>>>,
 }
 
 #[derive(Clone, Default)]
@@ -28,24 +30,20 @@ impl Theories {
         if let Some(known) = self.lock().get(&basis) {
             return Ok(known.clone());
         }
-        let (mut failure, mut lost) = (None, None);
+        let mut failure = None;
         let mut oracle = |query: &Query| {
-            if failure.is_some() || lost.is_some() {
+            if failure.is_some() || link.setback.is_some() {
                 return false;
             }
-            match link.ask(query, link.options.timeout) {
-                Ok(Ok(answer)) => {
-                    return matches!(answer, Answer::Entailed { goals, .. } if !goals.contains(&false));
-                }
-                Ok(Err(cause)) => lost = Some(cause),
-                Err(error) => failure = Some(error),
-            }
-            false
+            let reply = link.ask(query, link.options.timeout).map_err(|error| failure = Some(error));
+            matches!(reply, Ok(Ok(Answer::Entailed { goals, .. })) if !goals.contains(&false))
         };
         let mut vocabulary = Vocabulary::new(&basis, &mut oracle)?;
         failure.map_or(Ok(()), Err)?;
-        let theory = Arc::new(Theory { program: Program::new(&mut vocabulary), vocabulary, lost });
-        if lost.is_some() {
+        let program = Program::new(&mut vocabulary);
+        let theory = Arc::new(Theory { vocabulary, program, basis: basis.clone(), discovered: Mutex::default() });
+        // Another run might infer more.
+        if link.setback.is_some() {
             return Ok(theory);
         }
         let mut theories = self.lock();

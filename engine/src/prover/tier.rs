@@ -32,7 +32,7 @@ pub(super) struct Tier {
 }
 
 impl Tier {
-    fn new(item: Name, theory: Arc<Theory>) -> Self {
+    pub(super) fn new(item: Name, theory: Arc<Theory>) -> Self {
         let terms = Rc::new(RefCell::new(theory.vocabulary.terms()));
         let (knowledge, inputs, fuel) = Default::default();
         Self { item, theory, terms, knowledge, inputs, dataflow: None, fuel }

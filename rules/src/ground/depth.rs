@@ -38,8 +38,8 @@ impl Depth {
         terms: 30_000,
         steps: 2_000_000,
     };
-    const TOUCHED: Self = Self { anchoring: Anchoring::Touched, steps: 6_000_000, ..Self::SELECTED };
-    const ONCE: Self = Self { unfoldings: 1, lemma_rounds: 2, ..Self::TOUCHED };
+    const TOUCHED: Self = Self { anchoring: Anchoring::Touched, lemma_rounds: 2, steps: 6_000_000, ..Self::SELECTED };
+    const ONCE: Self = Self { unfoldings: 1, lemma_rounds: 3, ..Self::TOUCHED };
     const ALIASED: Self = Self {
         anchoring: Anchoring::Aliased,
         loose: true,
@@ -47,7 +47,7 @@ impl Depth {
         steps: 12_000_000,
         ..Self::ONCE
     };
-    const TWICE: Self = Self { unfoldings: 2, lemma_rounds: 3, ..Self::ALIASED };
+    const TWICE: Self = Self { unfoldings: 2, lemma_rounds: 4, ..Self::ALIASED };
     const OFTEN: Self = Self {
         anchoring: Anchoring::Touched,
         unfoldings: 6,
@@ -58,8 +58,13 @@ impl Depth {
     };
 
     /// From shallow to deep. The first rung is of use only after the Datalog tier.
-    pub const LADDER: [Self; 6] =
-        [Self::SELECTED, Self::TOUCHED, Self::ONCE, Self::ALIASED, Self::TWICE, Self::OFTEN];
+    pub const LADDER: [Self; 6] = [Self::SELECTED, Self::TOUCHED, Self::ONCE, Self::ALIASED, Self::TWICE, Self::OFTEN];
+
+    /// For lemmas that are mere guesses, of which many fail.
+    pub const GUESS: [Self; 2] = [
+        Self { steps: 300_000, ..Self::ONCE },
+        Self { unfoldings: 2, background: true, terms: 1_500, steps: 300_000, ..Self::ONCE },
+    ];
 
     /// For guesses about one step of a definition, and for finding contradictions in a contract.
     pub const INFERENCE: Self = Self { background: true, lemma_rounds: 1, steps: 1_000_000, ..Self::ONCE };

@@ -1,5 +1,6 @@
 //! The search for instances: each term that a query holds may call for axioms, which bring more terms.
 
+use std::borrow::Cow;
 use std::collections::{BTreeMap, VecDeque};
 
 use indexmap::IndexMap;
@@ -67,7 +68,7 @@ pub(super) struct Instances<'a> {
     /// The elements as of the last round in which new ones could set off instances.
     pub(super) early_elements: TermSet,
     /// Each with the formula under which it holds.
-    universals: Vec<(Term, Universal)>,
+    universals: Vec<(Term, Cow<'a, Universal>)>,
     /// The collections that are arguments.
     arguments: TermSet,
     pending: VecDeque<(Term, Use)>,
@@ -75,11 +76,12 @@ pub(super) struct Instances<'a> {
 
 impl<'a> Instances<'a> {
     pub(super) fn new(terms: &'a mut Terms, problem: &Problem<'a>) -> Self {
-        let mut rewriter = Rewriter::new(problem.knowledge.at(terms, problem.base));
+        let mut rewriter = Rewriter::new(problem.knowledge.at(terms, problem.sequents.first().map_or(Term::START, |first| first.point)));
         let touched = problem.sequents.last().into_iter().flat_map(|sequent| &sequent.touched);
         let anchors = touched.map(|&location| rewriter.normal(terms, location)).collect();
         let universals =
-            problem.vocabulary.universals.iter().map(|universal| (Term::TRUE, universal.clone())).collect();
+            problem.vocabulary.universals.iter().chain(&problem.discovered.0);
+        let universals = universals.map(|universal| (Term::TRUE, Cow::Borrowed(universal))).collect();
         let (uses, present, selection, early_elements, arguments, pending) = Default::default();
         Self {
             terms,
@@ -131,7 +133,8 @@ impl<'a> Instances<'a> {
             }
             let mut found = Vec::new();
             for (guard, universal) in std::mem::take(&mut self.universals) {
-                let matches = Matcher::new(&mut self, &universal).instances();
+                let origin = self.uses.get(&guard).map_or(Origin::ROOT, |used| used.origin);
+                let matches = Matcher::new(&mut self, &universal).instances(origin);
                 found.extend(
                     matches.into_iter().map(|(instance, origin)| (guard, universal.source, instance, origin)),
                 );
@@ -205,6 +208,10 @@ impl<'a> Instances<'a> {
                     self.present.entry(head).or_default().push(term);
                     args.iter().for_each(|&arg| self.argument(arg, used.origin));
                 }
+                // What contracts read counts as dereferenced too.
+                if matches!(head, Head::Read(_)) && used.origin == Origin::ROOT {
+                    self.anchors.insert(args[1]);
+                }
                 self.pending.push_back((term, used));
             }
             Head::Member => drop(self.selection.elements.insert(args[0])),
@@ -250,7 +257,7 @@ impl<'a> Instances<'a> {
             used.polarity.covers(polarity) && !earlier.is_some_and(|e| e.polarity.covers(polarity))
         };
         if is_new(Polarity::Positive) {
-            self.universals.push((atom, Universal::new(self.terms, Source::Stated, variables, *body)));
+            self.universals.push((atom, Cow::Owned(Universal::new(self.terms, Source::Stated, variables, *body))));
         }
         if is_new(Polarity::Negative) {
             let witness = |(at, &variable): (usize, &Term)| {

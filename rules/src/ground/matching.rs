@@ -32,13 +32,17 @@ impl<'m, 'a> Matcher<'m, 'a> {
         Self { search, universal, found: Vec::new(), fuel: 20 * INSTANCES }
     }
 
-    pub(super) fn instances(mut self) -> Vec<(Term, Origin)> {
-        let empty = Binding { pairs: Vec::new(), origin: Origin::ROOT };
+    /// `origin` is that of the formula itself.
+    pub(super) fn instances(mut self, origin: Origin) -> Vec<(Term, Origin)> {
+        if self.universal.is_rare && !self.search.depth.loose {
+            return Vec::new();
+        }
+        let empty = Binding { pairs: Vec::new(), origin };
         if self.universal.leads.is_empty() {
             self.heaps_for(None).into_iter().for_each(|heap| self.complete(in_heap(&empty, heap)));
         }
         for &lead in &self.universal.leads {
-            let is_goal = self.search.terms.ty(lead) == Ty::Bool
+            let is_goal = self.search.terms.ty(lead) == Ty::Bool && (self.universal.is_rare || !self.is_focused())
                 && !self.universal.premises.is_empty()
                 && !self.universal.premises.contains(&lead);
             for term in self.candidates(lead) {
@@ -50,6 +54,10 @@ impl<'m, 'a> Matcher<'m, 'a> {
             }
         }
         self.found
+    }
+
+    fn is_focused(&self) -> bool {
+        matches!(self.universal.source, Source::Discovered(_))
     }
 
     fn candidates(&self, pattern: Term) -> Vec<Term> {
@@ -114,17 +122,31 @@ impl<'m, 'a> Matcher<'m, 'a> {
         };
         let universal = self.universal;
         let has_variable = |pattern: &&Term| self.search.terms.args(**pattern).contains(&variable);
-        let patterns: Args =
-            universal.premises.iter().chain(&universal.conclusions).filter(has_variable).copied().collect();
+        let mut patterns: Args = universal.premises.iter().chain(&universal.conclusions).filter(has_variable).copied().collect();
+        // A pattern that shares a variable with the match so far has far fewer candidates.
+        let is_linked = |pattern: &Term| {
+            self.search.terms.args(*pattern).iter().any(|&arg| arg != Term::HEAP && binding.get(arg).is_some())
+        };
+        if patterns.iter().any(is_linked) {
+            patterns.retain(|pattern| is_linked(pattern));
+        }
+        let from_hypotheses = self.is_focused() && patterns.first().is_some_and(|first| universal.premises.first() == Some(first));
+        if self.is_focused() {
+            patterns.truncate(1);
+        }
         let mut tried = TermSet::default();
         for &pattern in &patterns {
             for term in self.candidates(pattern) {
-                let Some(more) = self.matched(pattern, term, &binding) else { continue };
+                let usable = !from_hypotheses || self.search.uses[&term].polarity.covers(Polarity::Positive);
+                let Some(more) = self.matched(pattern, term, &binding).filter(|_| usable) else { continue };
                 let binds_one = more.pairs.len() == binding.pairs.len() + 1;
                 if !binds_one || more.get(variable).is_some_and(|value| tried.insert(value)) {
                     self.complete(more);
                 }
             }
+        }
+        if self.is_focused() && self.search.terms.ty(variable) == Ty::Loc {
+            return;
         }
         for value in self.guesses(variable, patterns.is_empty()) {
             if tried.insert(value) {
@@ -143,8 +165,12 @@ impl<'m, 'a> Matcher<'m, 'a> {
             inside.iter().any(|&term| terms.head(term) == Head::Member && terms.args(term)[0] == variable);
         let elements =
             self.search.selection.elements.iter().copied().filter(|&element| terms.ty(element) == ty);
-        // A witness that an instance has brought would bring the next.
-        let is_early = |&element: &Term| self.search.early_elements.contains(&element);
+        // If instances bring new elements, those would bring the next.
+        let brings_elements = inside.iter().any(|&term| match terms.head(term) {
+            Head::Member => terms.is_open(terms.args(term)[0]) && !self.universal.variables.contains(&terms.args(term)[0]),
+            head => head == Head::Forall || terms.compares_collections(term),
+        });
+        let is_early = |&element: &Term| is_element && !brings_elements || self.search.early_elements.contains(&element);
         if is_element {
             return elements.filter(is_early).collect();
         }
@@ -171,15 +197,18 @@ impl<'m, 'a> Matcher<'m, 'a> {
     }
 
     fn emit(&mut self, binding: &Binding) {
-        let Universal { conclusions, body, source, .. } = self.universal;
-        if !self.search.depth.loose
-            && !conclusions.is_empty()
-            && !conclusions.iter().any(|&pattern| self.is_present(pattern, binding))
-        {
+        let Universal { conclusions, required, body, source, .. } = self.universal;
+        let is_relevant = if self.is_focused() {
+            required.iter().all(|&pattern| self.is_present(pattern, binding))
+        } else {
+            self.search.depth.loose || conclusions.is_empty() || conclusions.iter().any(|&pattern| self.is_present(pattern, binding))
+        };
+        if !is_relevant {
             return;
         }
         let Origin { unfoldings, lemmas } = binding.origin;
         let origin = match source {
+            _ if self.universal.leads.is_empty() => binding.origin,
             Source::Inferred => binding.origin,
             _ => Origin { unfoldings: unfoldings.saturating_add(1), lemmas: lemmas + 1 },
         };

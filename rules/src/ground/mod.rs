@@ -18,14 +18,14 @@ use rustc_hash::FxHashMap;
 use crate::smt::{Query, Question};
 use crate::term::{Args, Head, Polarity, Priority, Term, Terms, Ty};
 use crate::tier::{Knowledge, View};
-use crate::vc::{Sequent, Vocabulary};
+use crate::vc::{Discovered, Sequent, Vocabulary};
 
 /// Sequents along one path, in its order, that go to the solver together.
 pub struct Problem<'a> {
     pub vocabulary: &'a Vocabulary,
+    pub discovered: &'a Discovered,
     pub knowledge: &'a Knowledge,
-    /// A point that those of all the sequents extend. Only what is known there is used.
-    pub base: Term,
+    
     pub sequents: &'a [&'a Sequent],
     pub depth: Depth,
 }
@@ -47,7 +47,7 @@ pub fn query(terms: &mut Terms, problem: &Problem) -> Grounding {
         added.reverse();
         added
     };
-    let mut point = problem.sequents.first().map_or(problem.base, |first| first.point);
+    let mut point = problem.sequents.first().map_or(Term::START, |first| first.point);
     for formula in since(instances.terms, point, Term::START) {
         instances.assert(formula, Origin::ROOT);
     }

@@ -6,7 +6,7 @@ use framelog_frontend::core::Name;
 use itertools::Itertools;
 
 use crate::datalog::{self, Atom, Literal, Rule};
-use crate::term::{Head, RelationId, Source, Term, Terms, Universal};
+use crate::term::{Head, RelationId, Term, Terms, Universal};
 use crate::vc::Vocabulary;
 
 /// The relations that say what to look for, and so belong to no point.
@@ -53,8 +53,6 @@ fn unfolding_rules(terms: &mut Terms, id: RelationId) -> Vec<Rule<Term>> {
 /// A lemma becomes a rule if one application in it fixes all its variables.
 fn lemma_rule(terms: &mut Terms, lemma: &Universal) -> Vec<Rule<Term>> {
     let (trigger, source) = match (&lemma.premises[..], &lemma.leads[..]) {
-        // Reports name the discovered lemmas that a proof uses, and only the solver can tell.
-        _ if matches!(lemma.source, Source::Discovered(_)) => return Vec::new(),
         (&[premise], _)
             if terms.operands(Head::Or, &lemma.body).iter().any(|&part| terms.args(part) == [premise]) =>
         {

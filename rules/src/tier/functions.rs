@@ -201,14 +201,16 @@ fn replaced(terms: &mut Terms, args: &[Term], out: &mut Answers) {
 /// The outermost subterms that rules have something to say about.
 fn parts(terms: &mut Terms, term: Term, out: &mut Answers) {
     let is_part = |terms: &Terms, term: Term| match terms.head(term) {
+        _ if terms.is_open(term) => false,
         Head::Apply(_) | Head::Earlier(_) | Head::Read(_) | Head::Symbol(_) | Head::Ite => true,
         Head::Union => false,
         _ => terms.ty(term) == Ty::LocSet,
     };
-    let is_closed = |terms: &Terms, term: Term| !matches!(terms.head(term), Head::Forall | Head::Witness(_));
-    for inner in terms.subterms_where(term, |term| !is_part(terms, term) && is_closed(terms, term)) {
+    
+    for inner in terms.subterms_where(term, |term| !is_part(terms, term) ) {
         match (terms.head(inner), terms.args(inner)) {
             _ if is_part(terms, inner) => give(out, [inner]),
+            _ if terms.is_open(inner) => {}
             (Head::Member, &[location, _]) if terms.ty(location) == Ty::Loc => {
                 give(out, [terms.cell(location)])
             }

@@ -50,7 +50,7 @@ impl Knowledge {
     pub fn closes(&self, terms: &Terms, sequent: &Sequent) -> bool {
         let mut points =
             [sequent.goal, Term::FALSE].into_iter().filter_map(|formula| self.holds.get(&formula)).flatten();
-        points.any(|&point| terms.extends(sequent.point, point))
+        sequent.is_trivial() || points.any(|&point| terms.extends(sequent.point, point))
     }
 
     pub(crate) fn at(&self, terms: &Terms, point: Term) -> View<'_> {

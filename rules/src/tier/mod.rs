@@ -74,6 +74,10 @@ impl Program {
 }
 
 impl Sequent {
+    pub fn is_trivial(&self) -> bool {
+        self.goal == Term::TRUE
+    }
+
     /// Whether it comes later on the same path.
     pub fn follows(&self, terms: &Terms, earlier: &Sequent) -> bool {
         terms.extends(self.point, earlier.point)

@@ -21,12 +21,11 @@ pub struct Basis {
     /// Recursive groups and plain definitions, each after those that it uses.
     pub(super) groups: Vec<Vec<Arc<Definition>>>,
     pub(super) lemmas: Vec<Arc<Lemma>>,
-    pub(super) discovered: Vec<Arc<Lemma>>,
+    
 }
 
 impl Basis {
-    /// `discovered` holds further proved lemmas, about the task's own definitions.
-    pub fn of(task: &Task, discovered: &[Arc<Lemma>]) -> Self {
+    pub fn of(task: &Task) -> Self {
         let theory = &*task.theory;
         let mut lemmas = task.lemmas.clone();
         lemmas.sort_by_cached_key(|lemma| (shape(&lemma.requires), shape(&lemma.ensures)));
@@ -49,12 +48,12 @@ impl Basis {
                 .map(|group| group.iter().map(|&member| member.clone()).collect())
                 .collect(),
             lemmas,
-            discovered: discovered.to_vec(),
+            
         }
     }
 
     /// Each definition after those that it uses.
-    pub fn definitions(&self) -> impl Iterator<Item = &Arc<Definition>> {
+    pub(crate) fn definitions(&self) -> impl Iterator<Item = &Arc<Definition>> {
         self.groups.iter().flatten()
     }
 }

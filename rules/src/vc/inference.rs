@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::induction::{Attempt, Claim, Instance};
-use super::{Sequent, Vocabulary, companions};
+use super::{Discovered, Sequent, Vocabulary, companions};
 use crate::ground::{self, Depth, Problem};
 use crate::smt::Query;
 use crate::term::{Args, Head, RelationId, Role, Source, Term, Terms, Ty, Universal};
@@ -55,7 +55,7 @@ impl Inference<'_, '_> {
             let problem = Problem {
                 vocabulary: self.vocabulary,
                 knowledge: &Knowledge::default(),
-                base: sequent.point,
+                discovered: &Discovered::default(),
                 sequents: &[sequent],
                 depth,
             };

@@ -19,7 +19,7 @@ mod vocabulary;
 pub use basis::Basis;
 use framelog_frontend::core::Site;
 pub use inference::Oracle;
-pub use vocabulary::Vocabulary;
+pub use vocabulary::{Discovered, Vocabulary};
 
 use crate::check::{Check, CheckKind};
 use crate::task::{Item, Task};

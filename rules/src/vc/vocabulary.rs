@@ -1,6 +1,6 @@
 //! What the names of a basis mean to the prover, and all that is known about them.
 
-use framelog_frontend::core::{Lemma, Name, Site};
+use framelog_frontend::core::{Expr, ExprKind, Lemma, Name, Site};
 use rustc_hash::FxHashMap;
 
 use super::induction::Claim;
@@ -29,6 +29,10 @@ pub struct Vocabulary {
     pub(super) lemmas: FxHashMap<Name, Term>,
 }
 
+/// Lemmas that the prover has found and proved, in the terms of one proof.
+#[derive(Default)]
+pub struct Discovered(pub(crate) Vec<Universal>);
+
 impl Vocabulary {
     /// Whatever the oracle does not prove is left out, so it may give up at any time.
     pub fn new(basis: &Basis, oracle: &mut Oracle) -> Result<Self, OutsideFragment> {
@@ -54,16 +58,11 @@ impl Vocabulary {
         inference.infer_facts();
 
         let mut terms = std::mem::replace(&mut vocabulary.terms, Terms::new());
-        let stated = basis.lemmas.iter().map(|lemma| (Source::Stated, lemma));
-        let discovered =
-            basis.discovered.iter().enumerate().map(|(at, lemma)| (Source::Discovered(at), lemma));
-        for (source, lemma) in stated.chain(discovered) {
+        for lemma in &basis.lemmas {
             let (claim, _) = vocabulary.claim(&mut terms, lemma)?;
             let formula = claim.formula(&mut terms);
-            vocabulary.universals.push(Universal::new(&terms, source, &claim.params, formula));
-            if source == Source::Stated {
-                vocabulary.lemmas.insert(lemma.name.clone(), formula);
-            }
+            vocabulary.universals.push(Universal::new(&terms, Source::Stated, &claim.params, formula));
+            vocabulary.lemmas.insert(lemma.name.clone(), formula);
         }
         vocabulary.terms = terms;
         Ok(vocabulary)
@@ -72,6 +71,28 @@ impl Vocabulary {
     /// The terms that those of a proof grow from.
     pub fn terms(&self) -> Terms {
         self.terms.clone()
+    }
+
+    /// Readies a proved lemma that the prover has found itself. It is instantiated only where a query already
+    /// has the first application of its conclusion, and those that it is compared with at the same location.
+    pub fn adopt(&self, terms: &mut Terms, lemma: &Lemma, into: &mut Discovered) -> Result<(), OutsideFragment> {
+        let (claim, _) = self.claim(terms, lemma)?;
+        let formula = claim.formula(terms);
+        let (_, variables) = Variables::of_params(terms, &lemma.params);
+        let mut translator = Translator::new(terms, &self.names, &variables, Term::HEAP, Term::HEAP);
+        let [premises, subjects] = [&lemma.requires, &lemma.ensures].map(|formula| {
+            let applications = applications(formula).into_iter().map(|application| translator.denote(application).value);
+            applications.collect::<Vec<Term>>()
+        });
+        let universal = Universal::new(terms, Source::Discovered(into.0.len()), &claim.params, formula);
+        into.0.push(universal.focused(terms, &premises, &subjects));
+        Ok(())
+    }
+
+    /// Whether a lemma holds by the mere form of the relations, as when supports have been merged.
+    pub fn is_trivial(&self, lemma: &Lemma) -> bool {
+        let mut terms = self.terms();
+        self.claim(&mut terms, lemma).is_ok_and(|(claim, _)| claim.formula(&mut terms) == Term::TRUE)
     }
 
     /// What a lemma says, and the site of each of its conclusions.
@@ -86,5 +107,14 @@ impl Vocabulary {
         let (sites, conclusions) = translator.conjuncts(&lemma.ensures).0.into_iter().unzip();
         translator.finish()?;
         Ok((Claim { params, premise, conclusions }, sites))
+    }
+}
+
+/// The outermost applications of definitions, and supports of such, in source order and outside quantifiers.
+fn applications(expr: &Expr) -> Vec<&Expr> {
+    match &*expr.kind {
+        ExprKind::Apply(..) | ExprKind::Sp(_) => vec![expr],
+        ExprKind::Quantified { .. } => Vec::new(),
+        _ => expr.children().flat_map(applications).collect(),
     }
 }

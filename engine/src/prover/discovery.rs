@@ -1,0 +1,90 @@
+//! Finds the lemmas of a theory: guess, drop what fails on a small heap, and prove the rest by induction.
+
+use std::sync::{Arc, PoisonError};
+
+use framelog_frontend::core::{Lemma, Site};
+use framelog_rules::check::{Check, CheckKind};
+use framelog_rules::discover;
+use framelog_rules::ground::Depth;
+use framelog_rules::refute::Effort;
+use framelog_rules::task::{Item, Task};
+use rustc_hash::FxHashMap;
+
+use super::proof::Proof;
+use super::theory::Theory;
+use super::tier::Tier;
+use super::{Error, Link};
+
+/// Enough for heaps of a few cells.
+const TEST: Effort = Effort(10_000);
+
+/// They are found once for each theory. `task` is any that has the theory.
+pub(super) fn lemmas(theory: &Arc<Theory>, task: &Task, link: &mut Link) -> Result<Arc<[Arc<Lemma>]>, Error> {
+    let mut known = theory.discovered.lock().unwrap_or_else(PoisonError::into_inner);
+    if let Some(lemmas) = &*known {
+        return Ok(lemmas.clone());
+    }
+    let mut search = Search { theory, task, proved: Vec::new(), tried: FxHashMap::default() };
+    let guesses = discover::guesses(&theory.basis);
+    // The second pass is for guesses whose proofs need later ones.
+    for _ in 0..2 {
+        for variants in &guesses {
+            for variant in variants {
+                if link.setback.is_some() || search.settle(variant, link)? {
+                    break;
+                }
+            }
+        }
+    }
+    let lemmas: Arc<[_]> = search.proved.into();
+    *known = link.setback.is_none().then(|| lemmas.clone());
+    Ok(lemmas)
+}
+
+#[derive(Clone, Copy)]
+enum Finding {
+    Holds,
+    Fails,
+    /// With this many lemmas at hand.
+    Unproved(usize),
+}
+
+struct Search<'a> {
+    theory: &'a Arc<Theory>,
+    task: &'a Task,
+    proved: Vec<Arc<Lemma>>,
+    tried: FxHashMap<Arc<Lemma>, Finding>,
+}
+
+impl Search<'_> {
+    /// Says whether the guess is proved.
+    fn settle(&mut self, guess: &Arc<Lemma>, link: &mut Link) -> Result<bool, Error> {
+        let task = Task { item: Item::Lemma(guess.clone()), theory: self.task.theory.clone(), callees: Default::default(), lemmas: Vec::new() };
+        let check = Check { site: Site::NAME, kind: CheckKind::Lemma, conjunct: None };
+        let t0 = std::time::Instant::now();
+        let finding = match self.tried.get(guess).copied() {
+            Some(Finding::Unproved(at_hand)) if at_hand < self.proved.len() => self.prove(guess, &task, link)?,
+            Some(finding) => return Ok(matches!(finding, Finding::Holds)),
+            None if self.theory.vocabulary.is_trivial(guess) => Finding::Holds,
+            None if !link.refuted(&task, &[check], TEST)?.is_empty() => Finding::Fails,
+            None => self.prove(guess, &task, link)?,
+        };
+        if std::env::var_os("FLGUESS").is_some() {
+            let what = match finding { Finding::Holds => "HOLDS", Finding::Fails => "fails", _ => "UNPROVED" };
+            eprintln!("{what} {:?} {}", t0.elapsed(), framelog_frontend::print::declaration(&framelog_frontend::core::Declaration::Lemma(guess.clone())).replace('\n', " "));
+        }
+        self.tried.insert(guess.clone(), finding);
+        Ok(matches!(finding, Finding::Holds))
+    }
+
+    fn prove(&mut self, guess: &Arc<Lemma>, task: &Task, link: &mut Link) -> Result<Finding, Error> {
+        let mut proof = Proof::new(task, Tier::new(guess.name.clone(), self.theory.clone()), link)?;
+        proof.adopt(&self.proved)?;
+        proof.climb(&Depth::GUESS, link)?;
+        if !proof.is_done() {
+            return Ok(Finding::Unproved(self.proved.len()));
+        }
+        self.proved.push(guess.clone());
+        Ok(Finding::Holds)
+    }
+}
