@@ -79,7 +79,9 @@ impl Search<'_> {
 
     fn prove(&mut self, guess: &Arc<Lemma>, task: &Task, link: &mut Link) -> Result<Finding, Error> {
         let mut proof = Proof::new(task, Tier::new(guess.name.clone(), self.theory.clone()), link)?;
-        proof.adopt(&self.proved)?;
+        // Most guesses need no other, and are quicker without.
+        proof.climb(&Depth::GUESS[..1], link)?;
+        proof.adopt(if proof.is_done() { &[] } else { &self.proved })?;
         proof.climb(&Depth::GUESS, link)?;
         if !proof.is_done() {
             return Ok(Finding::Unproved(self.proved.len()));

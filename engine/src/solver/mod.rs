@@ -1,6 +1,7 @@
 //! Z3, in a process of its own, so that a hang, a crash or a glut of memory costs one query.
 
 mod process;
+mod session;
 mod translate;
 mod wire;
 mod worker;

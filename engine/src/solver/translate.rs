@@ -7,36 +7,25 @@ use num_bigint::BigInt;
 use z3::ast::{Ast, Bool, Dynamic, Int};
 use z3::{FuncDecl, Model, Symbol};
 
-pub(super) struct Translation {
-    terms: Vec<Dynamic>,
+/// Translates each node when it is first needed.
+pub(super) struct Translation<'a> {
+    formulas: &'a Formulas,
+    functions: Vec<Option<FuncDecl>>,
+    terms: Vec<Option<Dynamic>>,
 }
 
-impl Translation {
-    pub(super) fn of(formulas: &Formulas) -> Self {
-        let declare = |(index, function): (usize, &framelog_rules::smt::Function)| {
-            let domain: Vec<z3::Sort> = function.domain.iter().map(|&s| sort(s)).collect();
-            let domain: Vec<&z3::Sort> = domain.iter().collect();
-            FuncDecl::new(Symbol::Int(index as u32), &domain, &sort(function.range))
-        };
-        let functions: Vec<FuncDecl> = formulas.functions().iter().enumerate().map(declare).collect();
-        let mut translation = Self { terms: Vec::with_capacity(formulas.nodes().len()) };
-        for node in formulas.nodes() {
-            let term = translation.term(node, &functions);
-            translation.terms.push(term);
-        }
-        translation
+impl<'a> Translation<'a> {
+    pub(super) fn of(formulas: &'a Formulas) -> Self {
+        let functions = formulas.functions().iter().map(|_| None).collect();
+        Self { formulas, functions, terms: vec![None; formulas.nodes().len()] }
     }
 
-    pub(super) fn formula(&self, node: NodeId) -> Bool {
-        self.terms[node.index()].as_bool().expect("queries are well sorted")
+    pub(super) fn formula(&mut self, node: NodeId) -> Bool {
+        self.translated(node).as_bool().expect("queries are well sorted")
     }
 
-    fn integer(&self, node: NodeId) -> Int {
-        self.terms[node.index()].as_int().expect("queries are well sorted")
-    }
-
-    pub(super) fn value(&self, model: &Model, node: NodeId) -> Option<BigInt> {
-        let value = model.eval(&self.terms[node.index()], true)?;
+    pub(super) fn value(&mut self, model: &Model, node: NodeId) -> Option<BigInt> {
+        let value = model.eval(self.translated(node), true)?;
         match value.as_bool() {
             Some(truth) => truth.as_bool().map(BigInt::from),
             // Z3 prints a numeral in SMT-LIB: `5` or `(- 5)`.
@@ -44,22 +33,50 @@ impl Translation {
         }
     }
 
-    fn term(&self, node: &Node, functions: &[FuncDecl]) -> Dynamic {
-        let any = |index: usize| &self.terms[node.args[index].index()];
-        let integer = |index: usize| self.integer(node.args[index]);
-        let formulas = || node.args.iter().map(|&arg| self.formula(arg)).collect::<Vec<_>>();
-        let integers = || node.args.iter().map(|&arg| self.integer(arg)).collect::<Vec<_>>();
+    /// Without recursion, as terms may be deep.
+    pub(super) fn translated(&mut self, root: NodeId) -> &Dynamic {
+        let mut pending = vec![root];
+        while let Some(&id) = pending.last() {
+            let (node, waiting) = (self.formulas.at(id), pending.len());
+            if self.terms[id.index()].is_none() {
+                pending.extend(node.args.iter().filter(|arg| self.terms[arg.index()].is_none()));
+                if pending.len() > waiting {
+                    continue;
+                }
+                self.terms[id.index()] = Some(self.term(node));
+            }
+            pending.pop();
+        }
+        self.terms[root.index()].as_ref().expect("it has just been translated")
+    }
+
+    fn term(&mut self, node: &Node) -> Dynamic {
+        let terms = &self.terms;
+        let any = |index: usize| terms[node.args[index].index()].as_ref().expect("arguments come first");
+        let formula = |index: usize| any(index).as_bool().expect("queries are well sorted");
+        let integer = |index: usize| any(index).as_int().expect("queries are well sorted");
+        let formulas = || (0..node.args.len()).map(formula).collect::<Vec<_>>();
+        let integers = || (0..node.args.len()).map(integer).collect::<Vec<_>>();
         match &node.operator {
             Operator::Bool(value) => Bool::from_bool(*value).into(),
-            Operator::Int(value) => value.to_string().parse::<Int>().expect("a decimal numeral").into(),
-            Operator::Apply(function) => {
+            Operator::Int(value) => match i64::try_from(&**value) {
+                Ok(small) => Int::from_i64(small).into(),
+                Err(_) => value.to_string().parse::<Int>().expect("a decimal numeral").into(),
+            },
+            Operator::Apply(id) => {
+                let function = self.functions[id.index()].get_or_insert_with(|| {
+                    let function = &self.formulas.functions()[id.index()];
+                    let domain: Vec<z3::Sort> = function.domain.iter().map(|&s| sort(s)).collect();
+                    let domain: Vec<&z3::Sort> = domain.iter().collect();
+                    FuncDecl::new(Symbol::Int(id.index() as u32), &domain, &sort(function.range))
+                });
                 let args: Vec<&dyn Ast> = (0..node.args.len()).map(|index| any(index) as &dyn Ast).collect();
-                functions[function.index()].apply(&args)
+                function.apply(&args)
             }
-            Operator::Not => self.formula(node.args[0]).not().into(),
+            Operator::Not => formula(0).not().into(),
             Operator::And => Bool::and(&formulas()).into(),
             Operator::Or => Bool::or(&formulas()).into(),
-            Operator::Ite => self.formula(node.args[0]).ite(any(1), any(2)),
+            Operator::Ite => formula(0).ite(any(1), any(2)),
             Operator::Eq => any(0).eq(any(1)).into(),
             Operator::Lt => integer(0).lt(integer(1)).into(),
             Operator::Le => integer(0).le(integer(1)).into(),

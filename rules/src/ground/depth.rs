@@ -62,8 +62,8 @@ impl Depth {
 
     /// For lemmas that are mere guesses, of which many fail.
     pub const GUESS: [Self; 2] = [
-        Self { steps: 300_000, ..Self::ONCE },
-        Self { unfoldings: 2, background: true, terms: 1_500, steps: 300_000, ..Self::ONCE },
+        Self { steps: 300_000, lemma_rounds: 1, ..Self::ONCE },
+        Self { unfoldings: 2, background: true, lemma_rounds: 2, terms: 1_000, steps: 300_000, ..Self::ONCE },
     ];
 
     /// For guesses about one step of a definition, and for finding contradictions in a contract.

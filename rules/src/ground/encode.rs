@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use super::instances::Selection;
 use super::sequences::Sequences;
-use crate::smt::{Formulas, FunctionId, NodeId, Operator, Sort};
+use crate::smt::{Formulas, FunctionId, Instance, NodeId, Operator, Schema, Sort};
 use crate::term::{Head, Term, Terms, Ty};
 
 const LOCATION: Sort = Sort::Opaque(0);
@@ -51,16 +51,41 @@ impl<'a> Encoder<'a> {
             let formula = self.value(assertion);
             self.assert(formula);
         }
-        for &atom in &selection.comparisons {
-            let ty = self.terms.ty(self.terms.args(atom)[0]).element();
-            for &element in selection.elements.iter().filter(|&&element| Some(self.terms.ty(element)) == ty) {
-                let (holds, element) = (self.value(atom), self.value(element));
-                let there = self.at(atom, element);
-                self.assert_implication(holds, there);
+        for &element in &selection.elements {
+            let (ty, element) = (self.terms.ty(element), self.value(element));
+            self.comparisons_at(ty, element).into_iter().for_each(|instance| self.assert(instance));
+        }
+        let mut instances = Vec::new();
+        for (&atom, &witness) in selection.witnesses.iter().filter(|(atom, _)| !selection.settled.contains(*atom)) {
+            let (holds, element) = (self.value(atom), self.value(witness));
+            let there = self.at(atom, element);
+            let assertion = self.implication(there, holds);
+            if selection.elements.contains(&witness) {
+                self.assert(assertion);
+            } else {
+                instances.push(Instance { element, assertion, unless: holds });
             }
+        }
+        if !instances.is_empty() {
+            let placeholder = self.formulas.declare("element".to_owned(), Vec::new(), LOCATION);
+            let placeholder = self.node(Operator::Apply(placeholder), &[]);
+            let all = self.comparisons_at(Ty::Loc, placeholder);
+            let formula = self.node(Operator::And, &all);
+            self.formulas.set_schema(Schema { formula, placeholder, instances });
         }
         self.extend_sequence_equations(&selection.comparisons);
         self.formulas
+    }
+
+    /// That each comparison of collections that is true holds at this element.
+    fn comparisons_at(&mut self, ty: Ty, element: NodeId) -> Vec<NodeId> {
+        let (terms, selection) = (self.terms, self.selection);
+ let applies = |atom: &&Term| terms.ty(terms.args(**atom)[0]).element() == Some(ty);
+        let instance = |&atom: &Term| {
+            let (holds, there) = (self.value(atom), self.at(atom, element));
+            self.implication(holds, there)
+        };
+        selection.comparisons.iter().filter(applies).map(instance).collect()
     }
 
     pub(super) fn conjunction(&mut self, formulas: &[Term]) -> NodeId {
@@ -72,16 +97,15 @@ impl<'a> Encoder<'a> {
         self.formulas.simplified(operator, args)
     }
 
-    fn assert(&mut self, formula: NodeId) {
+    pub(super) fn assert(&mut self, formula: NodeId) {
         if formula != self.node(Operator::Bool(true), &[]) {
             self.formulas.assert(formula);
         }
     }
 
-    pub(super) fn assert_implication(&mut self, premise: NodeId, conclusion: NodeId) {
+    pub(super) fn implication(&mut self, premise: NodeId, conclusion: NodeId) -> NodeId {
         let negated = self.node(Operator::Not, &[premise]);
-        let implication = self.node(Operator::Or, &[negated, conclusion]);
-        self.assert(implication);
+        self.node(Operator::Or, &[negated, conclusion])
     }
 
     fn int(&mut self, value: i32) -> NodeId {

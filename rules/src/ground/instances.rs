@@ -47,6 +47,8 @@ pub(super) struct Selection {
     pub(super) traced: BTreeMap<usize, Vec<Term>>,
     /// The comparisons of collections that may be true, and then hold at every element.
     pub(super) comparisons: TermSet,
+    /// Those that may be false, each with the element at which it would be.
+    pub(super) witnesses: IndexMap<Term, Term, FxBuildHasher>,
     /// The locations and integers that collections are asked about.
     pub(super) elements: TermSet,
     /// Atoms that are known to hold, which need no further encoding.
@@ -62,7 +64,9 @@ pub(super) struct Instances<'a> {
     /// The locations that the code dereferences.
     pub(super) anchors: TermSet,
     pub(super) uses: FxHashMap<Term, Use>,
-    /// The applications, symbols and reads so far.
+    /// The applications that hypotheses hold, or nearly so, as against those that lemmas conclude.
+ pub(super) given: FxHashSet<Term>,
+ /// The applications, symbols and reads so far.
     pub(super) present: IndexMap<Head, Vec<Term>, FxBuildHasher>,
     pub(super) selection: Selection,
     /// The elements as of the last round in which new ones could set off instances.
@@ -82,14 +86,12 @@ impl<'a> Instances<'a> {
         let universals =
             problem.vocabulary.universals.iter().chain(&problem.discovered.0);
         let universals = universals.map(|universal| (Term::TRUE, Cow::Borrowed(universal))).collect();
-        let (uses, present, selection, early_elements, arguments, pending) = Default::default();
+        let (uses, given, present, selection, early_elements, arguments, pending) = Default::default();
         Self {
             terms,
             rewriter,
             depth: problem.depth,
-            anchors,
-            uses,
-            present,
+            anchors, uses, given, present,
             selection,
             early_elements,
             universals,
@@ -190,6 +192,10 @@ impl<'a> Instances<'a> {
             self.selection.in_use.insert(term);
             used.polarity = Polarity::Positive;
         }
+        let is_near = used.origin.lemmas == 0 && used.origin.unfoldings <= self.depth.unfoldings;
+        if matches!(head, Head::Apply(_)) && used.polarity.covers(Polarity::Positive) && is_near {
+            self.given.insert(term);
+        }
         let earlier = self.uses.get(&term).copied();
         if let Some(earlier) = earlier {
             used = Use {
@@ -244,9 +250,10 @@ impl<'a> Instances<'a> {
             ty.element().filter(|_| ty != Ty::Seq && used.polarity.covers(Polarity::Negative))
         {
             let witness = self.terms.witness(atom, 0, element);
-            let there = self.terms.make(Head::At, Ty::Bool, &[atom, witness]);
-            self.selection.assertions.insert(self.terms.implies(there, atom));
-            self.selection.elements.insert(witness);
+            self.selection.witnesses.insert(atom, witness);
+            if element == Ty::Int {
+                self.selection.elements.insert(witness);
+            }
         }
     }
 

@@ -47,6 +47,10 @@ impl<'m, 'a> Matcher<'m, 'a> {
                 && !self.universal.premises.contains(&lead);
             for term in self.candidates(lead) {
                 let wanted = !is_goal || self.search.uses[&term].polarity.covers(Polarity::Negative);
+                let joins = self.is_focused() && self.universal.premises.len() > 1;
+                if joins && !self.search.depth.loose && self.is_backdated(term) && self.search.uses[&term].origin.lemmas > 0 {
+                    continue;
+                }
                 let Some(binding) = self.matched(lead, term, &empty).filter(|_| wanted) else { continue };
                 self.heaps_for(Some(term))
                     .into_iter()
@@ -58,6 +62,20 @@ impl<'m, 'a> Matcher<'m, 'a> {
 
     fn is_focused(&self) -> bool {
         matches!(self.universal.source, Source::Discovered(_))
+    }
+
+    /// Whether a hypothesis holds the application, in the heap of the match or before.
+    fn is_given(&self, term: Term, binding: &Binding) -> bool {
+        let terms = &*self.search.terms;
+        let is_in_time = binding.get(Term::HEAP).is_none_or(|heap| terms.rank(terms.args(term)[0]).age <= terms.rank(heap).age);
+        self.search.given.contains(&term) && is_in_time
+    }
+
+    /// Whether framing has made the application, out of one whose arguments are read from a later heap.
+    fn is_backdated(&self, term: Term) -> bool {
+        let terms = &*self.search.terms;
+        let is_later = |&arg: &Term| terms.ty(arg) == Ty::Loc && terms.rank(arg).age > terms.rank(terms.args(term)[0]).age;
+        terms.args(term).iter().any(is_later)
     }
 
     fn candidates(&self, pattern: Term) -> Vec<Term> {
@@ -130,14 +148,14 @@ impl<'m, 'a> Matcher<'m, 'a> {
         if patterns.iter().any(is_linked) {
             patterns.retain(|pattern| is_linked(pattern));
         }
-        let from_hypotheses = self.is_focused() && patterns.first().is_some_and(|first| universal.premises.first() == Some(first));
+        let from_hypotheses = self.is_focused() && universal.premises.len() > 1 && patterns.first().is_some_and(|first| universal.premises.first() == Some(first));
         if self.is_focused() {
             patterns.truncate(1);
         }
         let mut tried = TermSet::default();
         for &pattern in &patterns {
             for term in self.candidates(pattern) {
-                let usable = !from_hypotheses || self.search.uses[&term].polarity.covers(Polarity::Positive);
+                let usable = !from_hypotheses || self.is_given(term, &binding);
                 let Some(more) = self.matched(pattern, term, &binding).filter(|_| usable) else { continue };
                 let binds_one = more.pairs.len() == binding.pairs.len() + 1;
                 if !binds_one || more.get(variable).is_some_and(|value| tried.insert(value)) {
@@ -197,11 +215,19 @@ impl<'m, 'a> Matcher<'m, 'a> {
     }
 
     fn emit(&mut self, binding: &Binding) {
-        let Universal { conclusions, required, body, source, .. } = self.universal;
+        let Universal { conclusions, required, assumed, body, source, .. } = self.universal;
         let is_relevant = if self.is_focused() {
-            required.iter().all(|&pattern| self.is_present(pattern, binding))
+            let repeats_lead = |search: &mut Instances, premise: Term| {
+                let [premise, lead] = [premise, self.universal.leads[0]].map(|pattern| search.terms.substitute(pattern, &binding.pairs));
+                premise == lead
+            };
+            let is_circular = self.universal.premises.iter().any(|&premise| self.universal.leads.len() == 1 && premise != self.universal.leads[0] && repeats_lead(self.search, premise));
+            // A lemma that takes a structure apart is of no use if the part is at hand.
+            let is_needless = !assumed.is_empty() && !self.search.depth.loose && self.is_present(self.universal.leads[0], binding, true);
+            !is_circular && !is_needless && required.iter().all(|&pattern| self.is_present(pattern, binding, false))
+                && assumed.iter().all(|&pattern| self.is_present(pattern, binding, true))
         } else {
-            self.search.depth.loose || conclusions.is_empty() || conclusions.iter().any(|&pattern| self.is_present(pattern, binding))
+            self.search.depth.loose || conclusions.is_empty() || conclusions.iter().any(|&pattern| self.is_present(pattern, binding, false))
         };
         if !is_relevant {
             return;
@@ -216,13 +242,15 @@ impl<'m, 'a> Matcher<'m, 'a> {
     }
 
     /// Whether the query already has the pattern's instance, in some heap.
-    fn is_present(&mut self, pattern: Term, binding: &Binding) -> bool {
+    fn is_present(&mut self, pattern: Term, binding: &Binding, as_given: bool) -> bool {
         let instance = self.search.terms.substitute(pattern, &binding.pairs);
         let instance = self.search.normal(instance);
         let terms = &*self.search.terms;
         let beside_heap = |term| terms.args(term).iter().filter(|&&arg| terms.ty(arg) != Ty::Heap);
         match self.search.present.get(&terms.head(instance)) {
-            Some(present) => present.iter().any(|&term| beside_heap(term).eq(beside_heap(instance))),
+            Some(present) => present.iter().any(|&term| {
+                beside_heap(term).eq(beside_heap(instance)) && (!as_given || self.is_given(term, binding))
+            }),
             None => terms.head(instance) != terms.head(pattern),
         }
     }

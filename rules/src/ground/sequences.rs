@@ -49,7 +49,8 @@ impl Encoder<'_> {
             for (equation, tail) in wanted {
                 if done.len() < INSTANCES && done.insert((equation, tail)) {
                     let (holds, there) = (self.value(equation), self.equal_before(equation, tail));
-                    self.assert_implication(holds, there);
+                    let instance = self.implication(holds, there);
+ self.assert(instance);
                 }
             }
         }

@@ -9,7 +9,7 @@ const UNFOLDINGS: u8 = 12;
 
 impl Instances<'_> {
     pub(super) fn expand(&mut self, term: Term, used: Use) {
-        if self.depth.anchoring > Anchoring::Selected {
+        if self.depth.anchoring > Anchoring::Selected && (self.depth.loose || !self.terms.postdates_havoc(term)) {
             self.frame(term, used);
         }
         if self.terms.applied(term).is_none() {

@@ -76,6 +76,26 @@ pub struct Formulas {
     functions: Vec<Function>,
     nodes: IndexSet<Node, FxBuildHasher>,
     assertions: Vec<NodeId>,
+    schema: Option<Schema>,
+}
+
+/// One formula that is asserted at many elements, most of which no proof needs.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Schema {
+    pub formula: NodeId,
+    /// The constant in the formula that an element takes the place of.
+    pub placeholder: NodeId,
+    pub instances: Vec<Instance>,
+}
+
+/// The schema at an element, and a further assertion. Both are of no use while `unless` is true, so a solver may
+/// assume that it is, and turn to them only when that assumption gets in the way.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Instance {
+    pub element: NodeId,
+    pub assertion: NodeId,
+    /// A Boolean constant.
+    pub unless: NodeId,
 }
 
 impl Formulas {
@@ -122,6 +142,32 @@ impl Formulas {
 
     pub fn assert(&mut self, formula: NodeId) {
         self.assertions.push(formula);
+    }
+
+    pub(crate) fn set_schema(&mut self, schema: Schema) {
+        self.schema = Some(schema);
+    }
+
+    pub fn schema(&self) -> Option<&Schema> {
+        self.schema.as_ref()
+    }
+
+    /// Turns the instances of the schema into plain assertions.
+    fn spell_out(&mut self) {
+        let Some(Schema { formula, placeholder, instances }) = self.schema.take() else { return };
+        for instance in instances {
+            let mut copies: Vec<NodeId> = Vec::new();
+            for index in 0..=formula.index() {
+                let Node { operator, args } = self.nodes[index].clone();
+                let args: SmallVec<[NodeId; 4]> = args.iter().map(|arg| copies[arg.index()]).collect();
+                copies.push(if index == placeholder.index() { instance.element } else { self.node(operator, &args) });
+            }
+            self.assertions.extend([instance.assertion, copies[formula.index()]]);
+        }
+    }
+
+    pub fn at(&self, node: NodeId) -> &Node {
+        &self.nodes[node.index()]
     }
 
     pub fn functions(&self) -> &[Function] {

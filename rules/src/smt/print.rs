@@ -18,9 +18,11 @@ impl Display for Sort {
 
 impl Display for Query {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let script = Script::new(self);
+        let mut plain = self.clone();
+ plain.formulas.spell_out();
+ let script = Script::new(&plain);
         script.declarations(f)?;
-        for &assertion in &self.formulas.assertions {
+        for &assertion in &plain.formulas.assertions {
             script.command(f, "(assert ", assertion, ")")?;
         }
         match &self.question {

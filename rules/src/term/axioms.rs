@@ -48,11 +48,24 @@ impl Terms {
         }
     }
 
+    /// Whether the term starts from a value that came with its heap's last havoc, or later. Such a term is
+    /// seldom framed across that havoc.
+    pub(crate) fn postdates_havoc(&self, term: Term) -> bool {
+        let Some((&heap, args)) = self.args(term).split_first() else { return false };
+        let (Head::Havoc(_), &[_, kept, identity, _]) = (self.head(heap), self.args(heap)) else { return false };
+        let is_later = |part: Term| match (self.head(part), self.head(identity)) {
+            (Head::Fresh(made), Head::Fresh(havoc)) => made > havoc,
+            _ => part == heap,
+        };
+        let starts = if self.applied(term).is_some() { self.walked_args(term) } else { args.into() };
+        self.is_empty(kept) && !starts.is_empty() || starts.into_iter().any(|start| self.head(start) != Head::Ite && self.subterms(start).into_iter().any(is_later))
+    }
+
     /// A whole run of stores is one step: none of them may hit the footprint as it was before the run.
     fn frame_across_stores(&mut self, term: Term, mut heap: Term) -> Frame {
         let fields = self.applied(term).map_or(FieldSet::ALL, |id| self.relation(id).fields);
         let mut writes = Vec::new();
-        while let (Head::Store(field), &[before, guard, location, _]) = (self.head(heap), self.args(heap)) {
+        while let (Head::Store(field), &[before, guard, location, ..]) = (self.head(heap), self.args(heap)) {
             if FieldSet::of(field).meets(fields) {
                 writes.push((guard, location));
             }

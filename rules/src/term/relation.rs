@@ -34,6 +34,8 @@ pub(crate) struct Relation {
     pub(crate) fields: FieldSet,
     /// The positions of the locations whose fields it reads or whose cells it holds.
     pub(crate) walked: SmallVec<[usize; 2]>,
+    /// Two terms that the body first compares, and its value if they are the same.
+    pub(super) base: Option<[Term; 3]>,
     /// The indices of the relations that are defined together with it, itself included.
     group: Range<usize>,
 }
@@ -63,7 +65,7 @@ impl Terms {
                 body,
                 footprint,
                 fields,
-                walked: SmallVec::new(),
+                walked: SmallVec::new(), base: None,
                 group,
             });
         }
@@ -85,13 +87,30 @@ impl Terms {
             }
         }
         for &(id, body, footprint) in members {
+            let base = self.base_case(body);
             let relation = &mut self.relations[id.0];
+            relation.base = base;
             (relation.body, relation.footprint, relation.fields) = (body, footprint, fields);
         }
         // A member of the group may hand a location to another that walks it.
         for &(id, ..) in members.iter().cycle().take(members.len() * members.len().min(3)) {
             self.relations[id.0].walked = self.walked_params(id);
         }
+    }
+
+    fn base_case(&self, body: Term) -> Option<[Term; 3]> {
+        let (Head::Ite, &[guard, value, _]) = (self.head(body), self.args(body)) else { return None };
+        let (Head::Eq, &[a, b]) = (self.head(guard), self.args(guard)) else { return None };
+        let is_simple = |side| matches!(self.head(side), Head::Nil | Head::Param(_));
+        let is_flat = self.subterms(value).into_iter().all(|part| self.applied(part).is_none());
+        (is_simple(a) && is_simple(b) && is_flat).then_some([a, b, value])
+    }
+
+    /// The value of an application whose very arguments put it in the base case, such as a list at nil.
+    pub(super) fn at_base(&mut self, id: RelationId, heap: Term, args: &[Term]) -> Option<Term> {
+        let [a, b, value] = self.relation(id).base?;
+        let given = |side| if let Head::Param(at) = self.head(side) { args[at as usize] } else { side };
+        (given(a) == given(b)).then(|| self.instantiate(value, heap, args))
     }
 
     pub(crate) fn relation(&self, id: RelationId) -> &Relation {

@@ -9,10 +9,10 @@ use crate::datalog::{self, Atom, Literal, Rule};
 use crate::term::{Head, RelationId, Term, Terms, Universal};
 use crate::vc::Vocabulary;
 
-/// The relations that say what to look for, and so belong to no point.
-const DEMANDS: [&str; 3] = ["ask", "live", "anchor"];
+/// The relations that say what to look for. Their points keep paths apart, and are no part of any proof.
+const DEMANDS: [&str; 3] = ["ask", "live", "ready"];
 
-static GENERAL: LazyLock<Vec<Rule<Term>>> = LazyLock::new(|| parse(include_str!("symbolic.dl"), &[]));
+static GENERAL: LazyLock<Vec<Rule<Term>>> = LazyLock::new(|| parse(&std::env::var("FLRULES").map_or(include_str!("symbolic.dl").to_owned(), |p| std::fs::read_to_string(p).unwrap()), &[]));
 
 pub(super) fn rules(vocabulary: &mut Vocabulary) -> Vec<Rule<Term>> {
     let Vocabulary { terms, relations, universals, .. } = vocabulary;
@@ -28,9 +28,10 @@ pub(super) fn rules(vocabulary: &mut Vocabulary) -> Vec<Rule<Term>> {
 fn unfolding_rules(terms: &mut Terms, id: RelationId) -> Vec<Rule<Term>> {
     let (generic, walked) = (terms.generic_application(id), terms.relation(id).walked.clone());
     let mut rules = Vec::new();
+    
     for case in terms.cases(id) {
         let mut constants = vec![generic, terms.and(&case.guards), case.value];
-        let mut application = "live(A), c0 = @generic(A)".to_owned();
+        let mut application = "ready(A), c0 = @generic(A)".to_owned();
         if !terms.recursive_calls(id, case.value).is_empty() {
             if walked.is_empty() {
                 continue;
@@ -43,7 +44,8 @@ fn unfolding_rules(terms: &mut Terms, id: RelationId) -> Vec<Rule<Term>> {
         }
         let text = format!(
             "ask(G) :- {application}, G = @instance(c1, A).
-             opens(A, V) :- {application}, G = @instance(c1, A), holds(G), V = @instance(c2, A)."
+             opens(A, V) :- {application}, G = @instance(c1, A), holds(G), V = @instance(c2, A).
+             live(T) :- {application}, G = @instance(c1, A), holds(G), V = @instance(c2, A), T = @part(V)."
         );
         rules.extend(parse(&text, &constants));
     }
@@ -86,36 +88,47 @@ fn parse(text: &str, constants: &[Term]) -> Vec<Rule<Term>> {
     datalog::parse(text, constant).expect("the tier's rules parse").into_iter().map(with_points).collect()
 }
 
-/// Adds a first column for the point to each relation that has one. The body's points must lie on one path.
+/// Adds a first column for the point to each relation but `anchor`. The body's points must lie on one path.
 fn with_points(Rule { mut head, body }: Rule<Term>) -> Rule<Term> {
-    let has_point = |atom: &Atom<Term>| !DEMANDS.contains(&&*atom.relation);
-    let variable = |name: String| datalog::Term::Var(Name::from(name));
-    let (mut latest, mut lifted) = (None, Vec::new());
+    let is_demand = |atom: &Atom<Term>| DEMANDS.contains(&&*atom.relation);
+    let has_point = |atom: &Atom<Term>| *atom.relation != *"anchor";
+    let variable = |name: &str, at: usize| datalog::Term::Var(Name::from(format!("{name}{at}")));
+    // The latest point of all atoms so far, and that of the facts among them.
+    let (mut scope, mut since, mut lifted) = (None, None, Vec::new());
     for (at, mut literal) in body.into_iter().enumerate() {
-        let mut meeting = None;
+        let mut meetings = Vec::new();
         if let Literal::Holds(atom) = &mut literal
             && has_point(atom)
         {
-            let point = variable(format!("Point{at}"));
-            atom.args.insert(0, point.clone());
-            latest = Some(match latest {
-                None => point,
-                Some(before) => {
-                    let results = vec![variable(format!("Latest{at}"))];
-                    meeting = Some(Literal::Call {
-                        results: results.clone(),
-                        function: "both".into(),
-                        args: vec![before, point],
-                    });
-                    results[0].clone()
+            atom.args.insert(0, variable("Point", at));
+            let all_facts = scope == since && !is_demand(atom);
+            let mut meet = |latest: &mut Option<_>, name| {
+                let mut later = variable("Point", at);
+                if let Some(before) = latest.take() {
+                    let args = vec![before, std::mem::replace(&mut later, variable(name, at))];
+                    meetings.push(Literal::Call { results: vec![later.clone()], function: "both".into(), args });
                 }
-            });
+                *latest = Some(later);
+            };
+            meet(&mut scope, "Scope");
+            if all_facts {
+                since = scope.clone();
+            } else if !is_demand(atom) {
+                meet(&mut since, "Since");
+            }
         }
         lifted.push(literal);
-        lifted.extend(meeting);
+        lifted.extend(meetings);
     }
     if has_point(&head) {
-        head.args.insert(0, latest.unwrap_or(datalog::Term::Const(Term::START)));
+        let mut point = since;
+        if is_demand(&head) && std::env::var_os("FLSCOPED").is_some() { point = scope } else
+        if is_demand(&head) {
+            let results = vec![variable("Home", 0)];
+            point = results.first().cloned();
+            lifted.push(Literal::Call { results, function: "home".into(), args: head.args.clone() });
+        }
+        head.args.insert(0, point.unwrap_or(datalog::Term::Const(Term::START)));
     }
     Rule { head, body: lifted }
 }

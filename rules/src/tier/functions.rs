@@ -4,26 +4,35 @@ use smallvec::smallvec;
 
 use super::literal::{Literal, is_union, pieces};
 use crate::datalog::Row;
-use crate::term::{Args, Head, Term, Terms, Ty};
+use crate::term::{Args, Head, Role, Term, Terms, Ty};
 
 type Answers = Vec<Row<Term>>;
 type Function = fn(&mut Terms, &[Term], &mut Answers);
 
-pub(super) const FUNCTIONS: [(&str, Function); 28] = [
+pub(super) const FUNCTIONS: &[(&str, Function)] = &[
     ("both", both),
     ("consequence", consequence),
     ("conditional", conditional),
     ("denial", denial),
     ("sufficient", sufficient),
     ("halves", halves),
-    ("subject", subject),
+    ("atom", atom),
+("side", side),
     ("bounded", bounded),
     ("replaced", replaced),
     ("part", |terms, args, out| parts(terms, args[0], out)),
     ("inner", |terms, args, out| terms.parts(args[0]).1.into_iter().for_each(|arg| parts(terms, arg, out))),
     ("argument", argument),
     ("equation", equation),
-    ("reduction", reduction),
+    ("branch", branch),
+("frame", frame),
+("home", |terms, args, out| give(out, [terms.home(args[0])])),
+("widened", widened),
+("unframed", unframed),
+("doubts", doubts),
+("is_ready", |terms, args, out| filter(doubtful(terms, args[0]).next().is_none(), out)),
+("is_final", |terms, args, out| filter(is_scalar(terms, args[0]) && is_final(terms, args[0]), out)),
+("is_scalar", |terms, args, out| filter(is_scalar(terms, args[0]), out)),
     ("piece", piece),
     ("difference", difference),
     ("disjoint", |terms, args, out| out.push(smallvec![terms.disjoint(args[0], args[1])])),
@@ -159,14 +168,21 @@ fn halves(terms: &mut Terms, args: &[Term], out: &mut Answers) {
     out.extend(halves.map(|halves| Row::from_slice(&halves)));
 }
 
-/// The terms that an equal one may replace in a formula that is not about sets.
-fn subject(terms: &mut Terms, args: &[Term], out: &mut Answers) {
-    if let Literal::Atom(atom, _) = Literal::of(terms, args[0]) {
-        match terms.parts(atom) {
-            (Head::Eq | Head::Le, sides) => give(out, sides),
-            (Head::True | Head::False, _) => {}
-            _ => give(out, [atom]),
-        }
+/// The atom of a literal that compares nothing.
+fn atom(terms: &mut Terms, args: &[Term], out: &mut Answers) {
+    if let Literal::Atom(atom, _) = Literal::of(terms, args[0])
+        && is_part(terms, atom)
+    {
+        give(out, [atom]);
+    }
+}
+
+/// The sides of a comparison that is not about sets of locations.
+fn side(terms: &mut Terms, args: &[Term], out: &mut Answers) {
+    if let Literal::Atom(atom, _) = Literal::of(terms, args[0])
+        && matches!(terms.head(atom), Head::Eq | Head::Le)
+    {
+        give(out, terms.args(atom).iter().copied().filter(|&side| terms.rank(side).size > 0));
     }
 }
 
@@ -174,7 +190,7 @@ fn subject(terms: &mut Terms, args: &[Term], out: &mut Answers) {
 fn bounded(terms: &mut Terms, args: &[Term], out: &mut Answers) {
     match Literal::of(terms, args[0]) {
         Literal::Inside(a, _) if !is_union(terms, a) => give(out, [a]),
-        Literal::Apart(a, b) if !is_union(terms, a) && !is_union(terms, b) => give(out, [a, b]),
+        Literal::Apart(a, b) if a != b && !is_union(terms, a) && !is_union(terms, b) => give(out, [a, b]),
         _ => {}
     }
 }
@@ -198,15 +214,18 @@ fn replaced(terms: &mut Terms, args: &[Term], out: &mut Answers) {
     give(out, [result]);
 }
 
-/// The outermost subterms that rules have something to say about.
-fn parts(terms: &mut Terms, term: Term, out: &mut Answers) {
-    let is_part = |terms: &Terms, term: Term| match terms.head(term) {
+/// Whether rules have something to say about the term.
+fn is_part(terms: &Terms, term: Term) -> bool {
+    match terms.head(term) {
         _ if terms.is_open(term) => false,
         Head::Apply(_) | Head::Earlier(_) | Head::Read(_) | Head::Symbol(_) | Head::Ite => true,
         Head::Union => false,
         _ => terms.ty(term) == Ty::LocSet,
-    };
-    
+    }
+}
+
+/// The outermost subterms that are parts.
+fn parts(terms: &mut Terms, term: Term, out: &mut Answers) {
     for inner in terms.subterms_where(term, |term| !is_part(terms, term) ) {
         match (terms.head(inner), terms.args(inner)) {
             _ if is_part(terms, inner) => give(out, [inner]),
@@ -225,7 +244,7 @@ fn argument(terms: &mut Terms, args: &[Term], out: &mut Answers) {
         terms.head(args[0]),
         Head::Apply(_) | Head::Earlier(_) | Head::Read(_) | Head::Symbol(_) | Head::Single
     ) {
-        give(out, terms.args(args[0]).iter().copied().filter(|&arg| terms.ty(arg) != Ty::Heap));
+        give(out, terms.args(args[0]).iter().copied().filter(|&arg| terms.ty(arg) != Ty::Heap && terms.rank(arg).size > 0));
     }
 }
 
@@ -239,13 +258,69 @@ fn equation(terms: &mut Terms, args: &[Term], out: &mut Answers) {
     }
 }
 
-/// A condition, and what the term equals if that holds.
-fn reduction(terms: &mut Terms, args: &[Term], out: &mut Answers) {
+/// Each condition of a conditional, with its branch.
+fn branch(terms: &mut Terms, args: &[Term], out: &mut Answers) {
     if let (Head::Ite, &[condition, then, otherwise]) = (terms.head(args[0]), terms.args(args[0])) {
-        out.extend([smallvec![condition, then], smallvec![terms.not(condition), otherwise]]);
-    } else if let Some(frame) = terms.frame(args[0]) {
-        out.push(smallvec![frame.condition, frame.value]);
+        out.push(smallvec![condition, then]);
+        // That a function does not end is never derived.
+        if terms.role(condition) != Some(Role::Ends) {
+            out.push(smallvec![terms.not(condition), otherwise]);
+        }
     }
+}
+
+fn frame(terms: &mut Terms, args: &[Term], out: &mut Answers) {
+    if !terms.postdates_havoc(args[0]) {
+        out.extend(terms.frame(args[0]).map(|frame| smallvec![frame.condition, frame.value]));
+    }
+}
+
+/// The sets that are worth taking apart in a goal: that which is to be inside, or the younger of two.
+fn widened(terms: &mut Terms, args: &[Term], out: &mut Answers) {
+    match Literal::of(terms, args[0]) {
+        Literal::Inside(a, _) if !is_union(terms, a) => give(out, [a]),
+        Literal::Apart(a, b) if a != b && !is_union(terms, a) && !is_union(terms, b) => {
+            let age = terms.rank(a).age.max(terms.rank(b).age);
+            give(out, [a, b].into_iter().filter(|&set| terms.rank(set).age == age && terms.head(set) != Head::Single));
+        }
+        _ => {}
+    }
+}
+
+/// That a read is of a cell that has been handed over, so that no earlier heap has its value.
+fn unframed(terms: &mut Terms, args: &[Term], out: &mut Answers) {
+    if let (Head::Read(_), &[heap, location]) = (terms.head(args[0]), terms.args(args[0]))
+        && !is_final(terms, args[0])
+    {
+        let kept = terms.args(heap).get(1).copied().filter(|_| !terms.postdates_havoc(args[0]));
+        give(out, [kept.map_or(Term::TRUE, |kept| terms.outside(location, kept))]);
+    }
+}
+
+fn is_scalar(terms: &Terms, term: Term) -> bool {
+    !matches!(terms.ty(term), Ty::Bool | Ty::LocSet)
+}
+
+/// Whether the term's very form shows that neither a frame nor a condition will resolve it further.
+fn is_final(terms: &Terms, term: Term) -> bool {
+    match (terms.head(term), terms.args(term)) {
+        (Head::Ite, _) => false,
+        (Head::Read(_), &[heap, location]) => {
+            (terms.args(heap).is_empty() || terms.postdates_havoc(term)) && is_final(terms, location)
+        }
+        _ => true,
+    }
+}
+
+fn doubtful(terms: &Terms, term: Term) -> impl DoubleEndedIterator<Item = Term> {
+    let args = if terms.head(term) == Head::Ite { &[] } else { terms.args(term) };
+    args.iter().copied().filter(|&arg| terms.ty(arg) == Ty::Loc && !is_final(terms, arg))
+}
+
+/// The first and the last location among the arguments that may not be final.
+fn doubts(terms: &mut Terms, args: &[Term], out: &mut Answers) {
+    let ends = doubtful(terms, args[0]).next().zip(doubtful(terms, args[0]).next_back());
+    out.extend(ends.map(|(first, last)| smallvec![first, last]));
 }
 
 fn piece(terms: &mut Terms, args: &[Term], out: &mut Answers) {

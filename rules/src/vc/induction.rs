@@ -8,6 +8,8 @@ use crate::term::{Args, Head, Priority, Role, Term, TermSet, Terms, Ty};
 
 /// The applications to try induction on, at most.
 const INDUCTIONS: usize = 4;
+/// A claim with more parameters describes a particular heap, and gives no useful hypothesis.
+const PARAMS: usize = 9;
 
 /// Templates: in every heap and for all parameters, the premise implies each conclusion.
 pub(super) struct Claim {
@@ -117,7 +119,8 @@ impl<'a> Instance<'a> {
 pub(super) fn attempts(terms: &mut Terms, claim: &Claim) -> Vec<Attempt> {
     let instance = Instance::new(terms, claim);
     let mut attempts = vec![instance.sequents(terms, &[], &[])];
-    for subject in subjects(terms, claim).into_iter().take(INDUCTIONS) {
+    let inductions = if claim.params.len() <= PARAMS { INDUCTIONS } else { 0 };
+ for subject in subjects(terms, claim).into_iter().take(inductions) {
         attempts.push(instance.induction(terms, subject));
     }
     attempts

@@ -128,7 +128,7 @@ impl Inference<'_, '_> {
         let pairings = pairings(terms, whole, part)
             .into_iter()
             .filter_map(|args| args.into_iter().collect::<Option<Args>>());
-        for args in pairings.collect_vec() {
+        for args in pairings.filter(|args| !args.contains(&Term::NIL)).collect_vec() {
             let larger = self.vocabulary.terms.apply(whole, Term::HEAP, &args);
             let holds = |&premise: &Term| {
                 let bound = self.vocabulary.terms.ite(premise, larger, everything);

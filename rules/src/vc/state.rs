@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::Sequent;
 use super::translate::Variables;
-use crate::term::{Args, Priority, Term, Terms};
+use crate::term::{Args, Head, Priority, Term, Terms};
 
 #[derive(Clone)]
 pub(super) struct State {
@@ -23,6 +23,22 @@ pub(super) struct State {
 impl State {
     pub(super) fn assume(&mut self, terms: &mut Terms, formula: Term) {
         self.point = terms.assume(self.point, Priority::Essential, formula);
+    }
+
+    /// The condition, or its value if this path has already assumed it either way.
+    pub(super) fn decide(&self, terms: &mut Terms, condition: Term) -> Term {
+        /// Keeps the time for a long procedure linear.
+        const LOOK_BACK: usize = 200;
+        let negated = terms.not(condition);
+        let assumed = terms.assumptions(self.point).take(LOOK_BACK).filter(|step| step.1 == Priority::Essential);
+        for (.., formula) in assumed {
+            match terms.operands(Head::And, &formula) {
+                conjuncts if conjuncts.contains(&condition) => return Term::TRUE,
+                conjuncts if conjuncts.contains(&negated) => return Term::FALSE,
+                _ => {}
+            }
+        }
+        condition
     }
 
     pub(super) fn sequent(&self, goal: Term) -> Sequent {
@@ -74,7 +90,7 @@ impl State {
         }
         joined.heap = match (then.heap, otherwise.heap) {
             (a, b) if a == b => a,
-            (a, b) => terms.join(self.heap, condition, a, b),
+            (a, b) => terms.join(self.point, self.heap, condition, a, b),
         };
         joined.owned = terms.ite(condition, then.owned, otherwise.owned);
         joined.used = terms.ite(condition, then.used, otherwise.used);

@@ -84,8 +84,12 @@ impl Vocabulary {
             let applications = applications(formula).into_iter().map(|application| translator.denote(application).value);
             applications.collect::<Vec<Term>>()
         });
+        // Of premises that share cells, none is worth proving for the lemma's sake, unless there is just one.
+        let overlapping = lemma.requires.children().filter(|conjunct| matches!(*conjunct.kind, ExprKind::Apply(..)));
+        let mut assumed: Vec<Term> = overlapping.map(|conjunct| translator.denote(conjunct).value).collect();
+        if assumed.len() < 2 { assumed.clear(); }
         let universal = Universal::new(terms, Source::Discovered(into.0.len()), &claim.params, formula);
-        into.0.push(universal.focused(terms, &premises, &subjects));
+        into.0.push(universal.focused(terms, &premises, &assumed, &subjects));
         Ok(())
     }
 
