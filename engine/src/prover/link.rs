@@ -27,16 +27,22 @@ impl Link<'_> {
         if self.cancelled.load(Ordering::Relaxed) {
             return Err(Error::Cancelled);
         }
-        let reply = self.solver.ask(self.subject, query, timeout, self.cancelled)?.map_err(|lost| match lost {
-            Lost::Timeout => Reason::Timeout,
-            Lost::Crash => Reason::Crash,
-        });
+        let reply =
+            self.solver.ask(self.subject, query, timeout, self.cancelled)?.map_err(|lost| match lost {
+                Lost::Timeout => Reason::Timeout,
+                Lost::Crash => Reason::Crash,
+            });
         self.setback = self.setback.or(reply.as_ref().err().copied());
         Ok(reply)
     }
 
     /// Those of the checks that a short search finds to be false, going by the contracts of what the task calls.
-    pub(super) fn refuted(&mut self, task: &Task, checks: &[Check], effort: Effort) -> Result<Vec<Check>, Error> {
+    pub(super) fn refuted(
+        &mut self,
+        task: &Task,
+        checks: &[Check],
+        effort: Effort,
+    ) -> Result<Vec<Check>, Error> {
         if checks.is_empty() || self.setback.is_some() {
             return Ok(Vec::new());
         }
@@ -44,12 +50,18 @@ impl Link<'_> {
         if let Item::Procedure(procedure) = &task.item {
             contracts.insert(procedure.contract.name.clone(), procedure.contract.clone());
         }
-        let trusted = contracts.into_iter().map(|(name, contract)| (name, Arc::new(Procedure { contract, body: None })));
-        let program = Program { theory: (*task.theory).clone(), lemmas: Vec::new(), procedures: trusted.collect() };
+        let trusted = contracts
+            .into_iter()
+            .map(|(name, contract)| (name, Arc::new(Procedure { contract, body: None })));
+        let program =
+            Program { theory: (*task.theory).clone(), lemmas: Vec::new(), procedures: trusted.collect() };
         let (cancelled, mut failure) = (self.cancelled, None);
-        let mut ask = |query: &Query| self.ask(query, self.options.timeout).map_err(|error| failure = Some(error)).ok()?.ok();
+        let mut ask = |query: &Query| {
+            self.ask(query, self.options.timeout).map_err(|error| failure = Some(error)).ok()?.ok()
+        };
         let found = refute::search(&task.item, &program, checks, effort, &mut ask, cancelled).counterexamples;
-        let refuted = found.into_iter().map(|found| found.refutes.map_or(found.check, |at| checks[at].clone()));
+        let refuted =
+            found.into_iter().map(|found| found.refutes.map_or(found.check, |at| checks[at].clone()));
         failure.map_or_else(|| Ok(refuted.collect()), Err)
     }
 }

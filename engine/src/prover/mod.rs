@@ -13,11 +13,10 @@ use std::path::PathBuf;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-
 use framelog_rules::task::Task;
 use framelog_rules::vc::{Basis, OutsideFragment};
-pub use outcome::{Outcome, Reason, Stats, Unproved};
 use link::Link;
+pub use outcome::{Outcome, Reason, Stats, Unproved};
 use proof::Proof;
 use theory::Theories;
 use tier::Tiers;
@@ -64,7 +63,13 @@ impl Prover {
     /// Gives up with [`Error::Cancelled`] soon after `cancelled` is set.
     pub fn prove(&mut self, task: &Task, cancelled: &AtomicBool) -> Result<Outcome, Error> {
         let (queries, name) = (self.solver.queries(), task.item.name());
-        let mut link = Link { solver: &mut self.solver, options: &self.options, subject: name, cancelled, setback: None };
+        let mut link = Link {
+            solver: &mut self.solver,
+            options: &self.options,
+            subject: name,
+            cancelled,
+            setback: None,
+        };
         let theory = self.theories.get(Basis::of(task), &mut link)?;
         let mut proof = Proof::new(task, self.tiers.take(name, theory), &link)?;
         if self.options.datalog {

@@ -28,12 +28,17 @@ impl Proof {
         let conditions = vc::conditions(&tier.theory.vocabulary, &mut tier.terms.borrow_mut(), task)?;
         let goal = |obligation: Obligation| Goal {
             base: obligation.sequent.base(&tier.terms.borrow()),
-            status: if obligation.sequent.is_trivial() { Status::Proved } else { Status::Open(Reason::Unfolding) },
+            status: if obligation.sequent.is_trivial() {
+                Status::Proved
+            } else {
+                Status::Open(Reason::Unfolding)
+            },
             obligation,
             time_left: link.options.timeout,
             used: Vec::new(),
         };
-        let attempts = conditions.attempts.into_iter().map(|attempt| attempt.into_iter().map(goal).collect()).collect();
+        let attempts =
+            conditions.attempts.into_iter().map(|attempt| attempt.into_iter().map(goal).collect()).collect();
         Ok(Self { tier, attempts, vacuity: conditions.vacuity, discovered: Discovered::default() })
     }
 
@@ -54,9 +59,15 @@ impl Proof {
     /// Has the solver alone prove what the tier has closed.
     fn recheck(&self, link: &mut Link) -> Result<(), Error> {
         let closed = self.attempts.iter().flatten().filter(|goal| goal.status == Status::ClosedByDatalog);
-        let mut goals = closed.map(|goal| Goal { status: Status::Open(Reason::Unfolding), ..goal.clone() }).collect_vec();
+        let mut goals =
+            closed.map(|goal| Goal { status: Status::Open(Reason::Unfolding), ..goal.clone() }).collect_vec();
         for depth in Depth::LADDER {
-            let rung = Rung { tier: &self.tier, knowledge: &Knowledge::default(), discovered: &self.discovered, depth };
+            let rung = Rung {
+                tier: &self.tier,
+                knowledge: &Knowledge::default(),
+                discovered: &self.discovered,
+                depth,
+            };
             rung.try_all(&mut goals, false, link)?;
         }
         match goals.iter().find(|goal| goal.is_open()) {
@@ -87,7 +98,8 @@ impl Proof {
 
     pub(super) fn give_up(&mut self, is_hopeless: impl Fn(&Check) -> bool) {
         let open = self.attempts.iter_mut().flatten().filter(|goal| goal.is_worth_trying());
-        open.filter(|goal| is_hopeless(&goal.obligation.check)).for_each(|goal| goal.status = Status::Hopeless);
+        open.filter(|goal| is_hopeless(&goal.obligation.check))
+            .for_each(|goal| goal.status = Status::Hopeless);
     }
 
     pub(super) fn ran_out_of_steps(&self) -> bool {
@@ -99,7 +111,12 @@ impl Proof {
             if self.is_done() {
                 break;
             }
-            let rung = Rung { tier: &self.tier, knowledge: &self.tier.knowledge, discovered: &self.discovered, depth };
+            let rung = Rung {
+                tier: &self.tier,
+                knowledge: &self.tier.knowledge,
+                discovered: &self.discovered,
+                depth,
+            };
             rung.try_all(&mut self.attempts[attempt], attempt > 0, link)?;
         }
         Ok(())
@@ -131,7 +148,8 @@ impl Proof {
 
     pub(super) fn stats(&self) -> Stats {
         let goals = self.best_attempt();
-        let is_access = |goal: &&Goal| matches!(goal.obligation.check.kind, CheckKind::Access | CheckKind::Free);
+        let is_access =
+            |goal: &&Goal| matches!(goal.obligation.check.kind, CheckKind::Access | CheckKind::Free);
         let is_closed = |goal: &&Goal| goal.status == Status::ClosedByDatalog;
         Stats {
             obligations: goals.len(),
@@ -154,7 +172,8 @@ impl Proof {
                 depth: Depth::INFERENCE,
             };
             let query = ground::query(&mut self.tier.terms.borrow_mut(), &problem).query;
-            if matches!(link.ask(&query, link.options.timeout)?, Ok(Answer::Entailed { goals, .. }) if goals == [true]) {
+            if matches!(link.ask(&query, link.options.timeout)?, Ok(Answer::Entailed { goals, .. }) if goals == [true])
+            {
                 sites.push(*site);
             }
         }

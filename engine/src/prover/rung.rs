@@ -12,7 +12,6 @@ use itertools::Itertools;
 use super::tier::Tier;
 use super::{Error, Link, Reason};
 
-
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Status {
     Open(Reason),
@@ -51,7 +50,12 @@ pub(super) struct Rung<'a> {
 
 impl Rung<'_> {
     /// Tries the open goals, those with one base together. One failure ends an attempt that is `all_or_nothing`.
-    pub(super) fn try_all(&self, goals: &mut [Goal], all_or_nothing: bool, link: &mut Link) -> Result<(), Error> {
+    pub(super) fn try_all(
+        &self,
+        goals: &mut [Goal],
+        all_or_nothing: bool,
+        link: &mut Link,
+    ) -> Result<(), Error> {
         if !self.depth.suits(self.knowledge) {
             return Ok(());
         }
@@ -92,7 +96,8 @@ impl Rung<'_> {
         if std::env::var_os("FLDEBUG").is_some() {
             eprintln!(
                 "{} {} depth {} nodes {} {:?} {:?} {:?}",
-                link.subject, grounding.premises.len(),
+                link.subject,
+                grounding.premises.len(),
                 Depth::LADDER.iter().position(|d| *d == self.depth).unwrap_or(9),
                 grounding.query.formulas.nodes().len(),
                 start.elapsed(),
@@ -122,4 +127,3 @@ impl Rung<'_> {
         Ok(matches!(reply, Ok(Answer::Entailed { .. })))
     }
 }
-

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use framelog_frontend::core::Lemma;
-use framelog_rules::check::CheckKind;
+
 use framelog_rules::discover;
 use framelog_rules::ground::Depth;
 use framelog_rules::refute::Effort;
@@ -37,8 +37,9 @@ pub(super) fn pursue(proof: &mut Proof, task: &Task, link: &mut Link) -> Result<
     proof.adopt(&lemmas)?;
     proof.climb(&[touched, once], link)?;
     is_refuted |= give_up_false(proof, task, LOOK, link)?;
-    // Once the verdict is clear, the other obligations get just one more try.
-    proof.climb(if is_refuted { &deep[..1] } else { &deep }, link)?;
+    if !is_refuted {
+        proof.climb(&deep, link)?;
+    }
     if proof.ran_out_of_steps() && !lemmas.is_empty() && !is_refuted {
         proof.adopt(&[])?;
         proof.climb(&Depth::LADDER[2..], link)?;
@@ -49,6 +50,7 @@ pub(super) fn pursue(proof: &mut Proof, task: &Task, link: &mut Link) -> Result<
 /// Says whether any obligation is false.
 fn give_up_false(proof: &mut Proof, task: &Task, effort: Effort, link: &mut Link) -> Result<bool, Error> {
     let refuted = link.refuted(task, &proof.hopes(), effort)?;
-    proof.give_up(|check| refuted.contains(check) || check.kind == CheckKind::Lemma && !refuted.is_empty());
+    // Reports show one failure for each statement, so its other checks need no proof either.
+    proof.give_up(|check| refuted.iter().any(|refuted| refuted.site == check.site));
     Ok(!refuted.is_empty())
 }

@@ -10,7 +10,6 @@ use rustc_hash::FxHashMap;
 
 use super::{Error, Link};
 
-
 /// A long watch forgets its theories at this many, rather than grow for ever.
 const REMEMBERED_THEORIES: usize = 2_000;
 
@@ -41,7 +40,8 @@ impl Theories {
         let mut vocabulary = Vocabulary::new(&basis, &mut oracle)?;
         failure.map_or(Ok(()), Err)?;
         let program = Program::new(&mut vocabulary);
-        let theory = Arc::new(Theory { vocabulary, program, basis: basis.clone(), discovered: Mutex::default() });
+        let theory =
+            Arc::new(Theory { vocabulary, program, basis: basis.clone(), discovered: Mutex::default() });
         // Another run might infer more.
         if link.setback.is_some() {
             return Ok(theory);

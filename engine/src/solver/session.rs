@@ -31,7 +31,7 @@ struct Session<'a> {
     translation: Translation<'a>,
     /// What has not been asserted yet, each with the assumption that stands in for it.
     deferred: Vec<(Bool, &'a Instance)>,
- schema: Option<&'a Schema>,
+    schema: Option<&'a Schema>,
     steps: u32,
     /// Z3's count of steps after the first check that had to be repeated.
     first_count: Option<u32>,
@@ -43,7 +43,11 @@ impl Session<'_> {
             return Some(Answer::NoModel);
         }
         let model = self.solver.get_model()?;
-        terms.iter().map(|&term| self.translation.value(&model, term)).collect::<Option<_>>().map(Answer::Model)
+        terms
+            .iter()
+            .map(|&term| self.translation.value(&model, term))
+            .collect::<Option<_>>()
+            .map(Answer::Model)
     }
 
     /// Tries all goals at once. Each model rules out the goals that it falsifies, and the rest go again.
@@ -57,7 +61,8 @@ impl Session<'_> {
         let goals: Vec<Bool> = goals.iter().map(|&goal| self.translation.formula(goal)).collect();
         let mut standing = vec![true; goals.len()];
         while standing.contains(&true) {
-            let open: Vec<&Bool> = goals.iter().zip(&standing).filter(|(_, open)| **open).map(|(goal, _)| goal).collect();
+            let open: Vec<&Bool> =
+                goals.iter().zip(&standing).filter(|(_, open)| **open).map(|(goal, _)| goal).collect();
             self.solver.assert(Bool::and(&open).not());
             if let Some(core) = self.refutation(&premises)? {
                 let premises = premises.iter().map(|premise| core.contains(premise)).collect();
@@ -79,7 +84,8 @@ impl Session<'_> {
     /// The assumptions that contradict the assertions, or `Some(None)` if they have a model.
     fn refutation(&mut self, assumptions: &[Bool]) -> Option<Option<Vec<Bool>>> {
         loop {
-            let all: Vec<Bool> = assumptions.iter().chain(self.deferred.iter().map(|(unless, _)| unless)).cloned().collect();
+            let all: Vec<Bool> =
+                assumptions.iter().chain(self.deferred.iter().map(|(unless, _)| unless)).cloned().collect();
             let core = match self.solver.check_assumptions(&all) {
                 SatResult::Unknown => return None,
                 SatResult::Sat => return Some(None),
@@ -91,8 +97,10 @@ impl Session<'_> {
                 return Some(Some(core));
             }
             for (schema, (_, instance)) in self.schema.into_iter().cycle().zip(needed) {
-                let [placeholder, element] = [schema.placeholder, instance.element].map(|node| self.translation.translated(node).clone());
-                self.solver.assert(self.translation.formula(schema.formula).substitute(&[(&placeholder, &element)]));
+                let [placeholder, element] = [schema.placeholder, instance.element]
+                    .map(|node| self.translation.translated(node).clone());
+                self.solver
+                    .assert(self.translation.formula(schema.formula).substitute(&[(&placeholder, &element)]));
                 self.solver.assert(self.translation.formula(instance.assertion));
             }
             self.has_steps_left().then_some(())?;
@@ -101,7 +109,9 @@ impl Session<'_> {
 
     /// Z3 applies its limit to each check by itself.
     fn has_steps_left(&mut self) -> bool {
-        let Some(StatisticsValue::UInt(count)) = self.solver.get_statistics().value("rlimit count") else { return true };
+        let Some(StatisticsValue::UInt(count)) = self.solver.get_statistics().value("rlimit count") else {
+            return true;
+        };
         count.wrapping_sub(*self.first_count.get_or_insert(count)) <= self.steps
     }
 }

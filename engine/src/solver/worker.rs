@@ -42,6 +42,12 @@ pub fn serve() -> io::Result<()> {
 
 /// With a logic named, Z3 does not first build its tactic for all logics, which takes several milliseconds.
 fn new_solver() -> Solver {
-    for kv in std::env::var("FLZ3").unwrap_or_default().split_whitespace() { let (k, v) = kv.split_once('=').unwrap(); z3::set_global_param(k, v); }
-    match std::env::var("FLLOGIC") { Ok(l) => Solver::new_for_logic(l).unwrap(), _ => Solver::new() }
+    for kv in std::env::var("FLZ3").unwrap_or_default().split_whitespace() {
+        let (k, v) = kv.split_once('=').unwrap();
+        z3::set_global_param(k, v);
+    }
+    match std::env::var("FLLOGIC") {
+        Ok(l) => Solver::new_for_logic(l).unwrap(),
+        _ => Solver::new(),
+    }
 }

@@ -62,9 +62,23 @@ impl Draft {
         Expr::new(kind, Sort::Bool, Site::NAME)
     }
 
-    pub(super) fn lemma(&self, name: String, requires: impl IntoIterator<Item = Expr>, ensures: Expr) -> Arc<Lemma> {
+    /// Reads a value once, outside whatever quantifier the body has.
+    pub(super) fn bind(&self, value: Expr, body: impl FnOnce(&Expr) -> Expr) -> Expr {
+        let var = self.declare("v", value.sort);
+        build::let_in(&var, value, body(&build::var(&var)))
+    }
+
+    pub(super) fn lemma(
+        &self,
+        name: String,
+        requires: impl IntoIterator<Item = Expr>,
+        ensures: Expr,
+    ) -> Arc<Lemma> {
         let requires = build::and(requires);
-        let is_param = |var: &&Var| *var.name != *"e" && [&requires, &ensures].iter().any(|part| build::mentions(part, var));
+        let is_param = |var: &&Var| {
+            !["e", "v"].contains(&&*var.name)
+                && [&requires, &ensures].iter().any(|part| build::mentions(part, var))
+        };
         let params = self.vars.borrow().iter().filter(is_param).cloned().collect();
         Arc::new(Lemma { name: name.into(), params, requires, ensures })
     }
@@ -113,7 +127,8 @@ impl Order {
     ];
 
     pub(super) fn of(self, element: Expr, bound: &Expr) -> Expr {
-        let (low, high) = if self.bound_is_above { (element, bound.clone()) } else { (bound.clone(), element) };
+        let (low, high) =
+            if self.bound_is_above { (element, bound.clone()) } else { (bound.clone(), element) };
         build::relation(self.op, low, high)
     }
 

@@ -33,7 +33,9 @@ impl<'a> Setting<'a> {
 
     fn others(&self) -> impl Iterator<Item = &'a Shape<'a>> + use<'a> {
         let subject = self.subject;
-        self.shapes.iter().filter(move |other| other.name() != subject.name() && other.fits(subject) && subject.fits(other))
+        self.shapes
+            .iter()
+            .filter(move |other| other.name() != subject.name() && other.fits(subject) && subject.fits(other))
     }
 
     fn is_not_empty(&self) -> Expr {
@@ -44,10 +46,15 @@ impl<'a> Setting<'a> {
     /// The variants are conclusions.
     fn guess(&mut self, what: &str, variants: &[Expr]) {
         let name = format!("{}_{what}", self.subject.name());
-        let outright = variants.iter().map(|variant| self.draft.lemma(name.clone(), [], variant.clone())).collect_vec();
+        let outright =
+            variants.iter().map(|variant| self.draft.lemma(name.clone(), [], variant.clone())).collect_vec();
         let on = |structure: &Shape| {
             let lemma = |variant: &Expr| {
-                self.draft.lemma(format!("{}_{name}", structure.name()), [self.apply(structure, "")], variant.clone())
+                self.draft.lemma(
+                    format!("{}_{name}", structure.name()),
+                    [self.apply(structure, "")],
+                    variant.clone(),
+                )
             };
             outright.iter().cloned().interleave(variants.iter().map(lemma)).collect_vec()
         };
@@ -67,10 +74,14 @@ pub(super) fn bounds(shapes: &[Shape]) -> Vec<Guess> {
         }
         for other in setting.others().filter(|other| other.sort() == Sort::Int) {
             let at_most = build::relation(Op::Le, value.clone(), setting.apply(other, "g"));
-            setting.guess(&format!("at_most_{}", other.name()), &[at_most.clone(), build::implies(not_empty.clone(), at_most)]);
+            setting.guess(
+                &format!("at_most_{}", other.name()),
+                &[at_most.clone(), build::implies(not_empty.clone(), at_most)],
+            );
         }
         for field in measure.fields_of(Sort::Int) {
-            let at_start = build::eq(value.clone(), build::read(field, Sort::Int, setting.draft.var("x", Sort::Loc)));
+            let at_start =
+                build::eq(value.clone(), build::read(field, Sort::Int, setting.draft.var("x", Sort::Loc)));
             setting.guess(&format!("is_first_{field}"), &[build::implies(not_empty.clone(), at_start)]);
         }
         guesses.extend(setting.guesses);
@@ -84,7 +95,8 @@ fn base_value(body: &Expr) -> Expr {
         ExprKind::If(_, then, otherwise) if part.sort == Sort::Int => Some([then, otherwise]),
         _ => None,
     });
-    let is_constant = |branch: &&Expr| !branch.descendants().any(|part| matches!(*part.kind, ExprKind::Var(_)));
+    let is_constant =
+        |branch: &&Expr| !branch.descendants().any(|part| matches!(*part.kind, ExprKind::Var(_)));
     let first = branches.flatten().find(is_constant).cloned();
     first.unwrap_or_else(|| Expr::default_of(Sort::Int, Site::NAME))
 }
@@ -95,7 +107,9 @@ pub(super) fn elements(shapes: &[Shape]) -> Vec<Guess> {
         let mut setting = Setting::new(shapes, collection);
         let (all, k) = (setting.apply(collection, "f"), setting.draft.var("k", Sort::Int));
         let is_in = member(k.clone(), all.clone());
-        let bounded = |bound: &Expr, orders: [Order; 2]| orders.map(|order| build::implies(is_in.clone(), order.of(k.clone(), bound)));
+        let bounded = |bound: &Expr, orders: [Order; 2]| {
+            orders.map(|order| build::implies(is_in.clone(), order.of(k.clone(), bound)))
+        };
         for other in setting.others() {
             let (name, value) = (other.name(), setting.apply(other, "g"));
             let asked = other.extras().exactly_one().ok().filter(|(_, param)| param.sort == Sort::Int);
@@ -104,7 +118,9 @@ pub(super) fn elements(shapes: &[Shape]) -> Vec<Guess> {
                 apply_with(other, &x, &y, |_| k.clone())
             });
             match (other.sort(), about_k) {
-                (Sort::Bool, Some(found)) => setting.guess(&format!("agrees_with_{name}"), &[build::eq(found, is_in.clone())]),
+                (Sort::Bool, Some(found)) => {
+                    setting.guess(&format!("agrees_with_{name}"), &[build::eq(found, is_in.clone())])
+                }
                 (Sort::Int, Some(count)) => {
                     let occurs = build::relation(Op::Lt, Expr::default_of(Sort::Int, Site::NAME), count);
                     setting.guess(&format!("agrees_with_{name}"), &[build::eq(occurs, is_in.clone())]);
@@ -117,7 +133,10 @@ pub(super) fn elements(shapes: &[Shape]) -> Vec<Guess> {
                     setting.guess(&format!("holds_{name}"), &[attained]);
                 }
                 _ if other.holds_integers() && position(shapes, other) < position(shapes, collection) => {
-                    setting.guess(&format!("agrees_with_{name}"), &[build::eq(is_in.clone(), member(k.clone(), value))]);
+                    setting.guess(
+                        &format!("agrees_with_{name}"),
+                        &[build::eq(is_in.clone(), member(k.clone(), value))],
+                    );
                 }
                 _ => {}
             }
@@ -126,10 +145,12 @@ pub(super) fn elements(shapes: &[Shape]) -> Vec<Guess> {
             let x = setting.draft.var("x", Sort::Loc);
             let params = structure.extras().filter(|(_, param)| param.sort == Sort::Int);
             let params = params.map(|(at, param)| (&param.name, setting.draft.extra(structure, at, "")));
-            let firsts = structure.fields_of(Sort::Int).map(|field| (field, build::read(field, Sort::Int, x.clone())));
+            let firsts =
+                structure.fields_of(Sort::Int).map(|field| (field, build::read(field, Sort::Int, x.clone())));
             for ((name, bound), orders) in params.chain(firsts).cartesian_product(Order::ALL) {
                 let name = format!("{}_{}_{}_{name}", structure.name(), collection.name(), orders[0].word());
-                let lemma = |ensures| setting.draft.lemma(name.clone(), [setting.apply(structure, "")], ensures);
+                let lemma =
+                    |ensures| setting.draft.lemma(name.clone(), [setting.apply(structure, "")], ensures);
                 guesses.push(bounded(&bound, orders).map(lemma).to_vec());
             }
         }

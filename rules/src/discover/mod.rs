@@ -25,7 +25,13 @@ pub type Guess = Vec<Arc<Lemma>>;
 /// In an order in which the proof of one tends to need only earlier ones.
 pub fn guesses(basis: &Basis) -> Vec<Guess> {
     let shapes: Vec<Shape> = basis.definitions().filter_map(|definition| Shape::of(definition)).collect();
-    let families = [measures::bounds, measures::elements, segments::functions, structures::guesses, segments::predicates];
+    let families = [
+        measures::bounds,
+        measures::elements,
+        segments::functions,
+        structures::guesses,
+        segments::predicates,
+    ];
     families.iter().flat_map(|family| family(&shapes).into_iter().take(GUESSES)).collect()
 }
 

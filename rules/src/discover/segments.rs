@@ -12,7 +12,11 @@ use super::shape::{Purpose, Shape};
 fn continuations<'a>(shapes: &'a [Shape<'a>]) -> impl Iterator<Item = (&'a Shape<'a>, &'a Shape<'a>)> {
     let predicates = || shapes.iter().filter(|shape| shape.is_predicate());
     let pairs = predicates().filter(|shape| shape.is_segment()).cartesian_product(predicates().collect_vec());
-    pairs.filter(|(segment, rest)| if rest.is_segment() { rest.name() == segment.name() } else { rest.walks_within(segment) })
+    pairs.filter(
+        |(segment, rest)| {
+            if rest.is_segment() { rest.name() == segment.name() } else { rest.walks_within(segment) }
+        },
+    )
 }
 
 /// That the segment does not run past the place where the rest stops.
@@ -25,24 +29,36 @@ pub(super) fn functions(shapes: &[Shape]) -> Vec<Guess> {
     let [x, y, z] = draft.locations();
     let functions = || shapes.iter().filter(|shape| !shape.is_predicate());
     let mut guesses = Vec::new();
-    for (partial, total) in functions().filter(|shape| shape.is_segment()).cartesian_product(functions().collect_vec()) {
-        let signature = |shape: &Shape| (shape.sort(), shape.extras().map(|(_, param)| param.sort).collect_vec());
+    for (partial, total) in
+        functions().filter(|shape| shape.is_segment()).cartesian_product(functions().collect_vec())
+    {
+        let signature =
+            |shape: &Shape| (shape.sort(), shape.extras().map(|(_, param)| param.sort).collect_vec());
         if signature(partial) != signature(total) || total.is_segment() && total.name() != partial.name() {
             continue;
         }
         let value = |function, from, to| draft.apply(function, from, to, "f");
-        for (segment, rest) in continuations(shapes).filter(|(segment, rest)| partial.fits(segment) && total.fits(rest)) {
+        for (segment, rest) in
+            continuations(shapes).filter(|(segment, rest)| partial.fits(segment) && total.fits(rest))
+        {
             let (front, whole) = (draft.apply(segment, &x, &y, ""), draft.apply(rest, &x, &z, "w"));
             let requires = [front.clone(), whole, stops_short(&draft, &front, rest)];
             let sums = sums(value(partial, &x, &y), value(total, &y, &z)).into_iter();
             let name = format!("{}_splits_after_{}", total.name(), segment.name());
-            guesses.push(sums.map(|sum| draft.lemma(name.clone(), requires.clone(), build::eq(value(total, &x, &z), sum))).collect());
+            guesses.push(
+                sums.map(|sum| {
+                    draft.lemma(name.clone(), requires.clone(), build::eq(value(total, &x, &z), sum))
+                })
+                .collect(),
+            );
         }
         if !total.is_segment() {
             let same = build::eq(draft.apply(partial, &x, &build::nil(), "f"), value(total, &x, &z));
             let name = format!("{}_to_nil_is_{}", partial.name(), total.name());
             let structures = shapes.iter().filter(|shape| shape.is_predicate() && total.walks_within(shape));
-            let on = |structure| draft.lemma(name.clone(), [draft.apply(structure, &x, &build::nil(), "")], same.clone());
+            let on = |structure| {
+                draft.lemma(name.clone(), [draft.apply(structure, &x, &build::nil(), "")], same.clone())
+            };
             guesses.extend(structures.map(|structure| vec![on(structure)]));
         }
     }
@@ -68,8 +84,14 @@ pub(super) fn predicates(shapes: &[Shape]) -> Vec<Guess> {
         let draft = Draft::default();
         let [x, y, _] = draft.locations();
         let holds = draft.apply(segment, &x, &y, "");
-        guesses.push(vec![draft.lemma(format!("{}_ends_outside", segment.name()), [holds.clone()], outside(&y, &holds))]);
-        for (at, _) in segment.extras().filter(|&(at, param)| param.sort == Sort::Loc && matches!(segment.purposes[at], Purpose::Final(_))) {
+        guesses.push(vec![draft.lemma(
+            format!("{}_ends_outside", segment.name()),
+            [holds.clone()],
+            outside(&y, &holds),
+        )]);
+        for (at, _) in segment.extras().filter(|&(at, param)| {
+            param.sort == Sort::Loc && matches!(segment.purposes[at], Purpose::Final(_))
+        }) {
             let inside = member(draft.extra(segment, at, ""), build::sp(holds.clone()));
             let name = format!("{}_holds_its_last", segment.name());
             guesses.push(vec![draft.lemma(name, [holds.clone()], build::implies(differ(&x, &y), inside))]);
@@ -100,12 +122,17 @@ impl<'a> Joint<'a> {
         for (at, param) in rest.definition.params.iter().enumerate() {
             let own = draft.extra(rest, at, "r");
             let peers = |shape: &Shape| {
-                let alike = shape.extras().filter(|&(other, peer)| peer.sort == param.sort && shape.purposes[other] == rest.purposes[at]);
+                let alike = shape.extras().filter(|&(other, peer)| {
+                    peer.sort == param.sort && shape.purposes[other] == rest.purposes[at]
+                });
                 alike.map(|(other, _)| other).collect_vec()
             };
-            let twin = peers(rest).into_iter().zip(peers(segment)).find(|&(own, _)| own == at).map(|(_, twin)| twin);
+            let twin =
+                peers(rest).into_iter().zip(peers(segment)).find(|&(own, _)| own == at).map(|(_, twin)| twin);
             let given = twin.map(|twin| draft.extra(segment, twin, ""));
-            let last = twin.and_then(|twin| segment.purposes.iter().position(|&purpose| purpose == Purpose::Final(twin)));
+            let last = twin.and_then(|twin| {
+                segment.purposes.iter().position(|&purpose| purpose == Purpose::Final(twin))
+            });
             let (in_back, in_whole) = match (rest.purposes[at], given, last) {
                 (Purpose::Carried, Some(given), Some(last)) => (draft.extra(segment, last, ""), given),
                 (Purpose::Carried, Some(given), None) => (own.clone(), sums(given, own).into_iter().next()?),
@@ -117,7 +144,10 @@ impl<'a> Joint<'a> {
             whole.push(in_whole);
         }
         let front = draft.apply(segment, &x, &y, "");
-        let (back, whole) = (apply_with(rest, &y, &z, |at| back[at].clone()), apply_with(rest, &x, &z, |at| whole[at].clone()));
+        let (back, whole) = (
+            apply_with(rest, &y, &z, |at| back[at].clone()),
+            apply_with(rest, &x, &z, |at| whole[at].clone()),
+        );
         Some(Self { draft, segment, rest, front, back, whole })
     }
 
@@ -127,13 +157,24 @@ impl<'a> Joint<'a> {
         let (parts, short) = (build::star([front.clone(), back.clone()]), stops_short(draft, front, rest));
         let cells = supports_add_up(whole, &[front, back]);
         let name = |verb| format!("{}_{verb}_{}", segment.name(), rest.name());
-        let join = |condition| draft.lemma(name("then"), [parts.clone(), short.clone(), condition], build::and([whole.clone(), cells.clone()]));
+        let join = |condition| {
+            draft.lemma(
+                name("then"),
+                [parts.clone(), short.clone(), condition],
+                build::and([whole.clone(), cells.clone()]),
+            )
+        };
 
         // A segment that knows the node before it may insist that it never meets it.
-        let before = segment.extras().filter(|&(at, param)| param.sort == Sort::Loc && segment.purposes[at] == Purpose::Carried);
+        let before = segment
+            .extras()
+            .filter(|&(at, param)| param.sort == Sort::Loc && segment.purposes[at] == Purpose::Carried);
         let apart = build::and(before.map(|(at, _)| outside(&draft.extra(segment, at, ""), back)));
         let plain = [build::boolean(true), apart].into_iter().dedup().map(join).collect_vec();
-        let bridged = self.bridges(shapes).into_iter().map(|variants| plain.iter().cloned().chain(variants.into_iter().map(join)).collect());
+        let bridged = self
+            .bridges(shapes)
+            .into_iter()
+            .map(|variants| plain.iter().cloned().chain(variants.into_iter().map(join)).collect());
         let mut guesses: Vec<Guess> = [plain.clone()].into_iter().chain(bridged).collect();
 
         let is_split = build::and([parts, cells]);
@@ -159,19 +200,30 @@ impl<'a> Joint<'a> {
         let [x, y, z] = self.draft.locations();
         let goes_on = differ(&y, &if self.rest.is_segment() { z } else { build::nil() });
         let mut bridges = Vec::new();
-        for (field, other) in self.segment.fields_of(Sort::Int).cartesian_product(shapes.iter().filter(|other| other.fits(self.segment))) {
+        for (field, other) in self
+            .segment
+            .fields_of(Sort::Int)
+            .cartesian_product(shapes.iter().filter(|other| other.fits(self.segment)))
+        {
             let key = build::read(field, Sort::Int, y.clone());
             let value = apply_with(other, &x, &y, |_| key.clone());
             let orders = Order::ALL.into_iter().flat_map(|[strict, lax]| [lax, strict]);
-            let variants = match (other.sort(), other.extras().map(|(_, param)| param.sort).collect_vec().as_slice()) {
-                (Sort::Bool, [Sort::Int]) => vec![value],
-                (Sort::Int, []) => orders.map(|order| build::implies(differ(&x, &y), order.of(value.clone(), &key))).collect(),
-                (_, []) if other.holds_integers() => {
-                    orders.map(|order| self.draft.for_all_in(value.clone(), |element| order.of(element, &key))).collect()
-                }
-                _ => continue,
-            };
-            bridges.push(variants.into_iter().map(|variant| build::implies(goes_on.clone(), variant)).collect());
+            let variants =
+                match (other.sort(), other.extras().map(|(_, param)| param.sort).collect_vec().as_slice()) {
+                    (Sort::Bool, [Sort::Int]) => vec![value],
+                    (Sort::Int, []) => orders
+                        .map(|order| build::implies(differ(&x, &y), order.of(value.clone(), &key)))
+                        .collect(),
+                    (_, []) if other.holds_integers() => {
+                        let all = |order: Order, key: &Expr| {
+                            self.draft.for_all_in(value.clone(), |element| order.of(element, key))
+                        };
+                        orders.map(|order| self.draft.bind(key.clone(), |key| all(order, key))).collect()
+                    }
+                    _ => continue,
+                };
+            bridges
+                .push(variants.into_iter().map(|variant| build::implies(goes_on.clone(), variant)).collect());
         }
         bridges
     }

@@ -34,7 +34,8 @@ impl<'a> Shape<'a> {
         });
         let calls = calls.collect_vec();
         let params = &definition.params;
-        let is_fixed = |at: usize| calls.iter().all(|args| args.get(at).is_some_and(|arg| is(arg, &params[at])));
+        let is_fixed =
+            |at: usize| calls.iter().all(|args| args.get(at).is_some_and(|arg| is(arg, &params[at])));
         let fields_at = |param: &Var| {
             let reads = parts.iter().filter_map(|part| match &*part.kind {
                 ExprKind::Read(field, location) if is(location, param) => Some((field, part.sort)),
@@ -52,14 +53,20 @@ impl<'a> Shape<'a> {
         };
         let start = (0..params.len()).find(|&at| !is_fixed(at) && !fields_at(&params[at]).is_empty())?;
         let stop = (0..params.len()).find(|&at| is_fixed(at) && compared(at, start));
-        let purpose = |at: usize| match (0..params.len()).find(|&other| other != start && !is_fixed(other) && compared(at, other)) {
+        let purpose = |at: usize| match (0..params.len())
+            .find(|&other| other != start && !is_fixed(other) && compared(at, other))
+        {
             _ if at == start => Purpose::Start,
             _ if Some(at) == stop => Purpose::Stop,
             _ if !is_fixed(at) => Purpose::Carried,
             Some(carried) => Purpose::Final(carried),
             None => Purpose::Fixed,
         };
-        Some(Self { definition, purposes: (0..params.len()).map(purpose).collect(), fields: fields_at(&params[start]) })
+        Some(Self {
+            definition,
+            purposes: (0..params.len()).map(purpose).collect(),
+            fields: fields_at(&params[start]),
+        })
     }
 
     pub(super) fn name(&self) -> &Name {

@@ -11,7 +11,9 @@ use super::shape::{Purpose, Shape};
 pub(super) fn guesses(shapes: &[Shape]) -> Vec<Guess> {
     let mut guesses = Vec::new();
     for structure in shapes.iter().filter(|shape| shape.is_predicate()) {
-        for other in shapes.iter().filter(|other| other.name() != structure.name() && other.walks_within(structure)) {
+        for other in
+            shapes.iter().filter(|other| other.name() != structure.name() && other.walks_within(structure))
+        {
             guesses.extend(implication(structure, other));
         }
         guesses.extend(part(structure));
@@ -59,7 +61,8 @@ fn part(structure: &Shape) -> Option<Guess> {
 fn other_bounds(bounded: &Shape, shapes: &[Shape]) -> Vec<Guess> {
     let draft = Draft::default();
     let [x, y, _] = draft.locations();
-    let bounds = bounded.extras().filter(|(_, param)| param.sort == Sort::Int).map(|(at, _)| at).collect_vec();
+    let bounds =
+        bounded.extras().filter(|(_, param)| param.sort == Sort::Int).map(|(at, _)| at).collect_vec();
     if !(1..=2).contains(&bounds.len()) {
         return Vec::new();
     }
@@ -73,15 +76,23 @@ fn other_bounds(bounded: &Shape, shapes: &[Shape]) -> Vec<Guess> {
     });
     let mut guesses = vec![widened.collect_vec()];
     let structures = shapes.iter().filter(|shape| shape.is_predicate() && bounded.fits(shape));
-    let collections = shapes.iter().filter(|shape| shape.holds_integers() && shape.fits(bounded) && shape.extras().count() == 0);
+    let collections = shapes
+        .iter()
+        .filter(|shape| shape.holds_integers() && shape.fits(bounded) && shape.extras().count() == 0);
     for (structure, collection) in structures.cartesian_product(collections) {
-        let variants = [1, 0].into_iter().cartesian_product(orders().collect_vec()).map(|(strictness, orders)| {
-            let allowed = draft.for_all_in(draft.apply(collection, &x, &y, ""), |element| {
-                build::and(bounds.iter().zip(orders).map(|(&at, order)| order[strictness].of(element.clone(), &new(at))))
+        let variants =
+            [1, 0].into_iter().cartesian_product(orders().collect_vec()).map(|(strictness, orders)| {
+                let allowed = draft.for_all_in(draft.apply(collection, &x, &y, ""), |element| {
+                    build::and(
+                        bounds
+                            .iter()
+                            .zip(orders)
+                            .map(|(&at, order)| order[strictness].of(element.clone(), &new(at))),
+                    )
+                });
+                let name = format!("{}_{}_give_{}", structure.name(), collection.name(), bounded.name());
+                draft.lemma(name, [draft.apply(structure, &x, &y, ""), allowed], moved.clone())
             });
-            let name = format!("{}_{}_give_{}", structure.name(), collection.name(), bounded.name());
-            draft.lemma(name, [draft.apply(structure, &x, &y, ""), allowed], moved.clone())
-        });
         guesses.push(variants.collect());
     }
     guesses

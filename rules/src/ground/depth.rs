@@ -35,14 +35,16 @@ impl Depth {
         lemma_rounds: 1,
         loose: false,
         background: false,
-        terms: 30_000,
+        terms: 6_000,
         steps: 2_000_000,
     };
-    const TOUCHED: Self = Self { anchoring: Anchoring::Touched, lemma_rounds: 2, steps: 6_000_000, ..Self::SELECTED };
+    const TOUCHED: Self =
+        Self { anchoring: Anchoring::Touched, lemma_rounds: 2, steps: 6_000_000, ..Self::SELECTED };
     const ONCE: Self = Self { unfoldings: 1, lemma_rounds: 3, ..Self::TOUCHED };
     const ALIASED: Self = Self {
         anchoring: Anchoring::Aliased,
         loose: true,
+        terms: 3_000,
         background: true,
         steps: 12_000_000,
         ..Self::ONCE
@@ -51,14 +53,15 @@ impl Depth {
     const OFTEN: Self = Self {
         anchoring: Anchoring::Touched,
         unfoldings: 6,
-        terms: 4_000,
+        terms: 2_000,
         loose: false,
         steps: 4_000_000,
         ..Self::TWICE
     };
 
     /// From shallow to deep. The first rung is of use only after the Datalog tier.
-    pub const LADDER: [Self; 6] = [Self::SELECTED, Self::TOUCHED, Self::ONCE, Self::ALIASED, Self::TWICE, Self::OFTEN];
+    pub const LADDER: [Self; 6] =
+        [Self::SELECTED, Self::TOUCHED, Self::ONCE, Self::ALIASED, Self::TWICE, Self::OFTEN];
 
     /// For lemmas that are mere guesses, of which many fail.
     pub const GUESS: [Self; 2] = [

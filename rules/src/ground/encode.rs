@@ -11,6 +11,9 @@ use super::sequences::Sequences;
 use crate::smt::{Formulas, FunctionId, Instance, NodeId, Operator, Schema, Sort};
 use crate::term::{Head, Term, Terms, Ty};
 
+/// About how many instances of comparisons a query may have.
+const INSTANCES: usize = 12_000;
+
 const LOCATION: Sort = Sort::Opaque(0);
 pub(super) const SEQUENCE: Sort = Sort::Opaque(1);
 /// What stands for a collection where it is an argument.
@@ -51,12 +54,15 @@ impl<'a> Encoder<'a> {
             let formula = self.value(assertion);
             self.assert(formula);
         }
-        for &element in &selection.elements {
+        // The elements nearest to the sequents come first.
+        for &element in selection.elements.iter().take(INSTANCES / selection.comparisons.len().max(1) + 16) {
             let (ty, element) = (self.terms.ty(element), self.value(element));
             self.comparisons_at(ty, element).into_iter().for_each(|instance| self.assert(instance));
         }
         let mut instances = Vec::new();
-        for (&atom, &witness) in selection.witnesses.iter().filter(|(atom, _)| !selection.settled.contains(*atom)) {
+        for (&atom, &witness) in
+            selection.witnesses.iter().filter(|(atom, _)| !selection.settled.contains(*atom))
+        {
             let (holds, element) = (self.value(atom), self.value(witness));
             let there = self.at(atom, element);
             let assertion = self.implication(there, holds);
@@ -80,7 +86,7 @@ impl<'a> Encoder<'a> {
     /// That each comparison of collections that is true holds at this element.
     fn comparisons_at(&mut self, ty: Ty, element: NodeId) -> Vec<NodeId> {
         let (terms, selection) = (self.terms, self.selection);
- let applies = |atom: &&Term| terms.ty(terms.args(**atom)[0]).element() == Some(ty);
+        let applies = |atom: &&Term| terms.ty(terms.args(**atom)[0]).element() == Some(ty);
         let instance = |&atom: &Term| {
             let (holds, there) = (self.value(atom), self.at(atom, element));
             self.implication(holds, there)

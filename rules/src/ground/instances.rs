@@ -65,8 +65,8 @@ pub(super) struct Instances<'a> {
     pub(super) anchors: TermSet,
     pub(super) uses: FxHashMap<Term, Use>,
     /// The applications that hypotheses hold, or nearly so, as against those that lemmas conclude.
- pub(super) given: FxHashSet<Term>,
- /// The applications, symbols and reads so far.
+    pub(super) given: FxHashSet<Term>,
+    /// The applications, symbols and reads so far.
     pub(super) present: IndexMap<Head, Vec<Term>, FxBuildHasher>,
     pub(super) selection: Selection,
     /// The elements as of the last round in which new ones could set off instances.
@@ -80,18 +80,22 @@ pub(super) struct Instances<'a> {
 
 impl<'a> Instances<'a> {
     pub(super) fn new(terms: &'a mut Terms, problem: &Problem<'a>) -> Self {
-        let mut rewriter = Rewriter::new(problem.knowledge.at(terms, problem.sequents.first().map_or(Term::START, |first| first.point)));
+        let mut rewriter = Rewriter::new(
+            problem.knowledge.at(terms, problem.sequents.first().map_or(Term::START, |first| first.point)),
+        );
         let touched = problem.sequents.last().into_iter().flat_map(|sequent| &sequent.touched);
         let anchors = touched.map(|&location| rewriter.normal(terms, location)).collect();
-        let universals =
-            problem.vocabulary.universals.iter().chain(&problem.discovered.0);
+        let universals = problem.vocabulary.universals.iter().chain(&problem.discovered.0);
         let universals = universals.map(|universal| (Term::TRUE, Cow::Borrowed(universal))).collect();
         let (uses, given, present, selection, early_elements, arguments, pending) = Default::default();
         Self {
             terms,
             rewriter,
             depth: problem.depth,
-            anchors, uses, given, present,
+            anchors,
+            uses,
+            given,
+            present,
             selection,
             early_elements,
             universals,
@@ -125,6 +129,8 @@ impl<'a> Instances<'a> {
 
     pub(super) fn saturate(mut self) -> Selection {
         let mut done = FxHashSet::default();
+        // The budget is for what the sequents do not hold themselves.
+        self.depth.terms += 4 * self.uses.len();
         for round in 0..ROUNDS {
             self.work_off();
             if self.uses.len() > self.depth.terms {
@@ -147,14 +153,15 @@ impl<'a> Instances<'a> {
                 break;
             }
             for (guard, source, instance, origin) in found {
-                let instance = self.terms.implies(guard, instance);
                 let instance = self.normal(instance);
-                if let Source::Discovered(lemma) = source {
-                    self.selection.traced.entry(lemma).or_default().push(instance);
-                    self.visit(instance, Use { polarity: Polarity::Positive, origin });
-                } else {
-                    self.assert_as_is(instance, origin);
+                let guarded = self.terms.implies(guard, instance);
+                match source {
+                    Source::Discovered(lemma) => {
+                        self.selection.traced.entry(lemma).or_default().push(guarded)
+                    }
+                    _ => drop(self.selection.assertions.insert(guarded)),
                 }
+                self.visit(instance, Use { polarity: Polarity::Positive, origin });
             }
         }
         self.work_off();
@@ -264,7 +271,8 @@ impl<'a> Instances<'a> {
             used.polarity.covers(polarity) && !earlier.is_some_and(|e| e.polarity.covers(polarity))
         };
         if is_new(Polarity::Positive) {
-            self.universals.push((atom, Cow::Owned(Universal::new(self.terms, Source::Stated, variables, *body))));
+            self.universals
+                .push((atom, Cow::Owned(Universal::new(self.terms, Source::Stated, variables, *body))));
         }
         if is_new(Polarity::Negative) {
             let witness = |(at, &variable): (usize, &Term)| {

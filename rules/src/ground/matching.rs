@@ -42,13 +42,18 @@ impl<'m, 'a> Matcher<'m, 'a> {
             self.heaps_for(None).into_iter().for_each(|heap| self.complete(in_heap(&empty, heap)));
         }
         for &lead in &self.universal.leads {
-            let is_goal = self.search.terms.ty(lead) == Ty::Bool && (self.universal.is_rare || !self.is_focused())
+            let is_goal = self.search.terms.ty(lead) == Ty::Bool
+                && (self.universal.is_rare || !self.is_focused())
                 && !self.universal.premises.is_empty()
                 && !self.universal.premises.contains(&lead);
             for term in self.candidates(lead) {
                 let wanted = !is_goal || self.search.uses[&term].polarity.covers(Polarity::Negative);
                 let joins = self.is_focused() && self.universal.premises.len() > 1;
-                if joins && !self.search.depth.loose && self.is_backdated(term) && self.search.uses[&term].origin.lemmas > 0 {
+                if joins
+                    && !self.search.depth.loose
+                    && self.is_backdated(term)
+                    && self.search.uses[&term].origin.lemmas > 0
+                {
                     continue;
                 }
                 let Some(binding) = self.matched(lead, term, &empty).filter(|_| wanted) else { continue };
@@ -67,14 +72,18 @@ impl<'m, 'a> Matcher<'m, 'a> {
     /// Whether a hypothesis holds the application, in the heap of the match or before.
     fn is_given(&self, term: Term, binding: &Binding) -> bool {
         let terms = &*self.search.terms;
-        let is_in_time = binding.get(Term::HEAP).is_none_or(|heap| terms.rank(terms.args(term)[0]).age <= terms.rank(heap).age);
+        let is_in_time = binding
+            .get(Term::HEAP)
+            .is_none_or(|heap| terms.rank(terms.args(term)[0]).age <= terms.rank(heap).age);
         self.search.given.contains(&term) && is_in_time
     }
 
     /// Whether framing has made the application, out of one whose arguments are read from a later heap.
     fn is_backdated(&self, term: Term) -> bool {
         let terms = &*self.search.terms;
-        let is_later = |&arg: &Term| terms.ty(arg) == Ty::Loc && terms.rank(arg).age > terms.rank(terms.args(term)[0]).age;
+        let is_later = |&arg: &Term| {
+            terms.ty(arg) == Ty::Loc && terms.rank(arg).age > terms.rank(terms.args(term)[0]).age
+        };
         terms.args(term).iter().any(is_later)
     }
 
@@ -140,15 +149,22 @@ impl<'m, 'a> Matcher<'m, 'a> {
         };
         let universal = self.universal;
         let has_variable = |pattern: &&Term| self.search.terms.args(**pattern).contains(&variable);
-        let mut patterns: Args = universal.premises.iter().chain(&universal.conclusions).filter(has_variable).copied().collect();
+        let mut patterns: Args =
+            universal.premises.iter().chain(&universal.conclusions).filter(has_variable).copied().collect();
         // A pattern that shares a variable with the match so far has far fewer candidates.
         let is_linked = |pattern: &Term| {
-            self.search.terms.args(*pattern).iter().any(|&arg| arg != Term::HEAP && binding.get(arg).is_some())
+            self.search
+                .terms
+                .args(*pattern)
+                .iter()
+                .any(|&arg| arg != Term::HEAP && binding.get(arg).is_some())
         };
         if patterns.iter().any(is_linked) {
             patterns.retain(|pattern| is_linked(pattern));
         }
-        let from_hypotheses = self.is_focused() && universal.premises.len() > 1 && patterns.first().is_some_and(|first| universal.premises.first() == Some(first));
+        let from_hypotheses = self.is_focused()
+            && universal.premises.len() > 1
+            && patterns.first().is_some_and(|first| universal.premises.first() == Some(first));
         if self.is_focused() {
             patterns.truncate(1);
         }
@@ -185,10 +201,13 @@ impl<'m, 'a> Matcher<'m, 'a> {
             self.search.selection.elements.iter().copied().filter(|&element| terms.ty(element) == ty);
         // If instances bring new elements, those would bring the next.
         let brings_elements = inside.iter().any(|&term| match terms.head(term) {
-            Head::Member => terms.is_open(terms.args(term)[0]) && !self.universal.variables.contains(&terms.args(term)[0]),
+            Head::Member => {
+                terms.is_open(terms.args(term)[0]) && !self.universal.variables.contains(&terms.args(term)[0])
+            }
             head => head == Head::Forall || terms.compares_collections(term),
         });
-        let is_early = |&element: &Term| is_element && !brings_elements || self.search.early_elements.contains(&element);
+        let is_early =
+            |&element: &Term| is_element && !brings_elements || self.search.early_elements.contains(&element);
         if is_element {
             return elements.filter(is_early).collect();
         }
@@ -218,16 +237,27 @@ impl<'m, 'a> Matcher<'m, 'a> {
         let Universal { conclusions, required, assumed, body, source, .. } = self.universal;
         let is_relevant = if self.is_focused() {
             let repeats_lead = |search: &mut Instances, premise: Term| {
-                let [premise, lead] = [premise, self.universal.leads[0]].map(|pattern| search.terms.substitute(pattern, &binding.pairs));
+                let [premise, lead] = [premise, self.universal.leads[0]]
+                    .map(|pattern| search.terms.substitute(pattern, &binding.pairs));
                 premise == lead
             };
-            let is_circular = self.universal.premises.iter().any(|&premise| self.universal.leads.len() == 1 && premise != self.universal.leads[0] && repeats_lead(self.search, premise));
+            let is_circular = self.universal.premises.iter().any(|&premise| {
+                self.universal.leads.len() == 1
+                    && premise != self.universal.leads[0]
+                    && repeats_lead(self.search, premise)
+            });
             // A lemma that takes a structure apart is of no use if the part is at hand.
-            let is_needless = !assumed.is_empty() && !self.search.depth.loose && self.is_present(self.universal.leads[0], binding, true);
-            !is_circular && !is_needless && required.iter().all(|&pattern| self.is_present(pattern, binding, false))
+            let is_needless = !assumed.is_empty()
+                && !self.search.depth.loose
+                && self.is_present(self.universal.leads[0], binding, true);
+            !is_circular
+                && !is_needless
+                && required.iter().all(|&pattern| self.is_present(pattern, binding, false))
                 && assumed.iter().all(|&pattern| self.is_present(pattern, binding, true))
         } else {
-            self.search.depth.loose || conclusions.is_empty() || conclusions.iter().any(|&pattern| self.is_present(pattern, binding, false))
+            self.search.depth.loose
+                || conclusions.is_empty()
+                || conclusions.iter().any(|&pattern| self.is_present(pattern, binding, false))
         };
         if !is_relevant {
             return;

@@ -25,7 +25,7 @@ pub struct Problem<'a> {
     pub vocabulary: &'a Vocabulary,
     pub discovered: &'a Discovered,
     pub knowledge: &'a Knowledge,
-    
+
     pub sequents: &'a [&'a Sequent],
     pub depth: Depth,
 }
@@ -72,9 +72,17 @@ pub fn query(terms: &mut Terms, problem: &Problem) -> Grounding {
     let selection = instances.saturate();
 
     if std::env::var_os("FLDUMP").is_some() {
-        for &a in &selection.assertions { eprintln!("  A {}", terms.show(a)); }
-        for (l, all) in &selection.traced { for &a in all { eprintln!("  L{l} {}", terms.show(a)); } }
-        for &g in &goals { eprintln!("  G {}", terms.show(g)); }
+        for &a in &selection.assertions {
+            eprintln!("  A {}", terms.show(a));
+        }
+        for (l, all) in &selection.traced {
+            for &a in all {
+                eprintln!("  L{l} {}", terms.show(a));
+            }
+        }
+        for &g in &goals {
+            eprintln!("  G {}", terms.show(g));
+        }
     }
     let mut encoder = Encoder::new(terms, &selection);
     let goals = goals.into_iter().map(|goal| encoder.value(goal)).collect();
@@ -90,6 +98,10 @@ fn at_common_element(terms: &mut Terms, known: &View, goal: Term) -> Term {
     let operands = match head {
         _ if known.holds(goal) => return goal,
         Head::And => &mut args[..],
+        Head::Forall if args.len() == 2 => {
+            let element = terms.witness(Term::FALSE, 0, terms.ty(args[0]));
+            return terms.substitute(args[1], &[(args[0], element)]);
+        }
         Head::Ite if terms.rank(goal).size < 1_000 => &mut args[1..],
         _ if terms.compares_collections(goal) && terms.ty(args[0]) != Ty::Seq => {
             let element = terms.ty(args[0]).element().map(|ty| terms.witness(Term::FALSE, 0, ty));

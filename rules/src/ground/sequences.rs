@@ -50,7 +50,7 @@ impl Encoder<'_> {
                 if done.len() < INSTANCES && done.insert((equation, tail)) {
                     let (holds, there) = (self.value(equation), self.equal_before(equation, tail));
                     let instance = self.implication(holds, there);
- self.assert(instance);
+                    self.assert(instance);
                 }
             }
         }

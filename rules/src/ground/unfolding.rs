@@ -2,14 +2,19 @@
 
 use super::depth::Anchoring;
 use super::instances::{Instances, Origin, Use};
-use crate::term::{Args, Head, Polarity, Term, Ty};
+use crate::term::{Head, Polarity, Role, Term, Ty};
 
 /// Even at dereferenced locations, as arguments that are no locations could otherwise grow for ever.
 const UNFOLDINGS: u8 = 12;
 
 impl Instances<'_> {
     pub(super) fn expand(&mut self, term: Term, used: Use) {
-        if self.depth.anchoring > Anchoring::Selected && (self.depth.loose || !self.terms.postdates_havoc(term)) {
+        if self.depth.anchoring > Anchoring::Selected && self.split_location(term, used) {
+            return;
+        }
+        if self.depth.anchoring > Anchoring::Selected
+            && (self.depth.loose || !self.terms.postdates_havoc(term))
+        {
             self.frame(term, used);
         }
         if self.terms.applied(term).is_none() {
@@ -31,6 +36,27 @@ impl Instances<'_> {
             self.base_cases(term, used);
             self.at_aliases(term, used);
         }
+    }
+
+    /// An application at a conditional location is one of two, at plainer ones. Says whether it was.
+    fn split_location(&mut self, application: Term, used: Use) -> bool {
+        const SIZE: u32 = 80;
+        let mut args = self.terms.parts(application).1;
+        let is_conditional = |&arg: &Term| {
+            self.terms.head(arg) == Head::Ite
+                && self.terms.ty(arg) == Ty::Loc
+                && self.terms.rank(arg).size <= SIZE
+        };
+        let Some(at) = args.iter().position(is_conditional) else { return false };
+        let conditional = self.terms.parts(args[at]).1;
+        for (guard, branch) in
+            [(conditional[0], conditional[1]), (self.terms.not(conditional[0]), conditional[2])]
+        {
+            args[at] = branch;
+            let there = self.terms.remake(application, &args);
+            self.equate(guard, application, there, used);
+        }
+        true
     }
 
     fn is_worth_unfolding(&self, application: Term, origin: Origin) -> bool {
@@ -59,6 +85,16 @@ impl Instances<'_> {
                 let [guard, value] =
                     [guard, case.value].map(|template| self.terms.instantiate_at(template, application));
                 self.equate(guard, application, value, used);
+            } else if self.terms.role(application) == Some(Role::Support) {
+                // Nor do the cells that a support holds at once. They matter only where others ask about them.
+                for piece in self.terms.operands(Head::Union, &case.value).to_vec() {
+                    if self.terms.head(piece) == Head::Single {
+                        let [guard, cell] =
+                            [guard, piece].map(|template| self.terms.instantiate_at(template, application));
+                        let holds = self.terms.subset(cell, application);
+                        self.selection.assertions.insert(self.terms.implies(guard, holds));
+                    }
+                }
             }
         }
     }
@@ -71,15 +107,10 @@ impl Instances<'_> {
         let &[at] = &self.terms.relation(id).walked[..] else { return };
         let is_only_location =
             args.iter().filter(|&&arg| self.terms.ty(arg) == Ty::Loc).count() == 1 && args.len() == 2;
-        let aliases: Args = if self.depth.anchoring == Anchoring::Aliased
-            && (is_only_location || used.origin.unfoldings <= 1)
-        {
-            self.anchors.iter().copied().collect()
-        } else {
-            let branches = self.terms.subterms_where(args[at + 1], |term| self.terms.head(term) == Head::Ite);
-            branches.into_iter().filter(|branch| self.anchors.contains(branch)).collect()
-        };
-        for alias in aliases {
+        if self.depth.anchoring < Anchoring::Aliased || !is_only_location && used.origin.unfoldings > 1 {
+            return;
+        }
+        for alias in self.anchors.clone() {
             let mut args = args.clone();
             args[at + 1] = alias;
             let variant = self.terms.remake(application, &args);

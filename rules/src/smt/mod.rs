@@ -160,7 +160,11 @@ impl Formulas {
             for index in 0..=formula.index() {
                 let Node { operator, args } = self.nodes[index].clone();
                 let args: SmallVec<[NodeId; 4]> = args.iter().map(|arg| copies[arg.index()]).collect();
-                copies.push(if index == placeholder.index() { instance.element } else { self.node(operator, &args) });
+                copies.push(if index == placeholder.index() {
+                    instance.element
+                } else {
+                    self.node(operator, &args)
+                });
             }
             self.assertions.extend([instance.assertion, copies[formula.index()]]);
         }

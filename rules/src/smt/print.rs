@@ -19,8 +19,8 @@ impl Display for Sort {
 impl Display for Query {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let mut plain = self.clone();
- plain.formulas.spell_out();
- let script = Script::new(&plain);
+        plain.formulas.spell_out();
+        let script = Script::new(&plain);
         script.declarations(f)?;
         for &assertion in &plain.formulas.assertions {
             script.command(f, "(assert ", assertion, ")")?;

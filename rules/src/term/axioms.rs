@@ -52,13 +52,16 @@ impl Terms {
     /// seldom framed across that havoc.
     pub(crate) fn postdates_havoc(&self, term: Term) -> bool {
         let Some((&heap, args)) = self.args(term).split_first() else { return false };
-        let (Head::Havoc(_), &[_, kept, identity, _]) = (self.head(heap), self.args(heap)) else { return false };
+        let (Head::Havoc(_), &[_, kept, identity]) = (self.head(heap), self.args(heap)) else { return false };
         let is_later = |part: Term| match (self.head(part), self.head(identity)) {
             (Head::Fresh(made), Head::Fresh(havoc)) => made > havoc,
-            _ => part == heap,
+            _ => false,
         };
         let starts = if self.applied(term).is_some() { self.walked_args(term) } else { args.into() };
-        self.is_empty(kept) && !starts.is_empty() || starts.into_iter().any(|start| self.head(start) != Head::Ite && self.subterms(start).into_iter().any(is_later))
+        self.is_empty(kept) && !starts.is_empty()
+            || starts
+                .into_iter()
+                .any(|start| self.head(start) != Head::Ite && self.subterms(start).into_iter().any(is_later))
     }
 
     /// A whole run of stores is one step: none of them may hit the footprint as it was before the run.

@@ -23,7 +23,9 @@ impl Terms {
             (Head::Disjoint, &[a, b]) => self.disjoint(a, b),
             (Head::Read(field), &[heap, location]) => self.read(heap, field, location),
             (Head::Apply(relation) | Head::Earlier(relation), [heap, rest @ ..]) => {
-                if head == Head::Apply(relation) && let Some(value) = self.at_base(relation, *heap, rest) {
+                if head == Head::Apply(relation)
+                    && let Some(value) = self.at_base(relation, *heap, rest)
+                {
                     return value;
                 }
                 let heap = self.view(*heap, self.relation(relation).fields);

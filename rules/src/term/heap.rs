@@ -45,13 +45,13 @@ impl Terms {
         self.fresh(&"heap".into(), Ty::Heap)
     }
 
-    pub(crate) fn store(&mut self, point: Term, heap: Term, field: FieldId, location: Term, value: Term) -> Term {
-        self.intern(Head::Store(field), Ty::Heap, &[heap, Term::TRUE, location, value, point])
+    pub(crate) fn store(&mut self, heap: Term, field: FieldId, location: Term, value: Term) -> Term {
+        self.intern(Head::Store(field), Ty::Heap, &[heap, Term::TRUE, location, value])
     }
 
-    pub(crate) fn havoc(&mut self, point: Term, heap: Term, fields: FieldSet, kept: Term) -> Term {
+    pub(crate) fn havoc(&mut self, heap: Term, fields: FieldSet, kept: Term) -> Term {
         let identity = self.fresh_heap();
-        self.intern(Head::Havoc(fields), Ty::Heap, &[heap, kept, identity, point])
+        self.intern(Head::Havoc(fields), Ty::Heap, &[heap, kept, identity])
     }
 
     pub(crate) fn observe(&mut self, heap: Term) -> Term {
@@ -62,10 +62,10 @@ impl Terms {
     }
 
     /// The heap that is `then` if the condition holds, else `otherwise`. Both grew from `base`.
-    pub(crate) fn join(&mut self, point: Term, base: Term, condition: Term, then: Term, otherwise: Term) -> Term {
+    pub(crate) fn join(&mut self, base: Term, condition: Term, then: Term, otherwise: Term) -> Term {
         let Some((first, second)) = self.stores_since(base, then).zip(self.stores_since(base, otherwise))
         else {
-            return self.intern(Head::Join, Ty::Heap, &[condition, then, otherwise, point]);
+            return self.intern(Head::Join, Ty::Heap, &[condition, then, otherwise]);
         };
         // Branches that only write become guarded writes, which stay part of one run of stores.
         let mut heap = base;
@@ -73,7 +73,7 @@ impl Terms {
             for store in stores.into_iter().rev() {
                 let (head, args) = self.parts(store);
                 let guard = self.and(&[taken, args[1]]);
-                heap = self.intern(head, Ty::Heap, &[heap, guard, args[2], args[3], point]);
+                heap = self.intern(head, Ty::Heap, &[heap, guard, args[2], args[3]]);
             }
         }
         heap
@@ -105,7 +105,7 @@ impl Terms {
             return known;
         }
         let view = match *self.args(heap) {
-            [_, then, otherwise, _] if self.head(heap) == Head::Join => {
+            [_, then, otherwise] if self.head(heap) == Head::Join => {
                 let common = self.view(then, fields);
                 if common == self.view(otherwise, fields) { common } else { heap }
             }
@@ -124,7 +124,7 @@ impl Terms {
         let (head, args) = self.parts(heap);
         let value = match (head, &*args) {
             (Head::Store(written), &[before, ..]) if written != field => self.read(before, field, location),
-            (Head::Store(_), &[before, guard, written, value, _]) => {
+            (Head::Store(_), &[before, guard, written, value]) => {
                 let same = self.eq(location, written);
                 match self.and(&[guard, same]) {
                     Term::TRUE => value,
@@ -134,7 +134,7 @@ impl Terms {
                     }
                 }
             }
-            (Head::Join, &[condition, then, otherwise, _]) => {
+            (Head::Join, &[condition, then, otherwise]) => {
                 let (then, otherwise) =
                     (self.read(then, field, location), self.read(otherwise, field, location));
                 self.ite(condition, then, otherwise)

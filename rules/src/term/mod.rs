@@ -149,13 +149,13 @@ pub(crate) enum Head {
     Apply(RelationId),
     /// Like `Apply`, at the stage of the least fixpoint that an induction hypothesis covers.
     Earlier(RelationId),
-    /// `[heap, guard, location, value, point]`
+    /// `[heap, guard, location, value]`
     Store(FieldId),
-    /// `[heap, kept, identity, point]`: these fields may have changed, except at the kept locations.
+    /// `[heap, kept, identity]`: these fields may have changed, except at the kept locations.
     Havoc(FieldSet),
     /// `[heap]`: the same heap, of which something is known, so that framing should stop by.
     Observed,
-    /// `[condition, heap, heap, point]`
+    /// `[condition, heap, heap]`
     Join,
     /// `[point, formula]`: all that the point assumes, and the formula.
     Point(Priority),
@@ -183,9 +183,8 @@ pub struct Terms {
     ranks: Vec<Rank>,
     /// Whether a term has parameters or bound variables inside.
     open: Vec<bool>,
-    /// The latest point at which a heap inside a term came about.
-    homes: Vec<Term>,
- numerals: IndexSet<BigInt, FxBuildHasher>,
+
+    numerals: IndexSet<BigInt, FxBuildHasher>,
     relations: Vec<Relation>,
     fields: Vec<(Name, Ty)>,
     /// What people call fresh values and symbols.
@@ -200,7 +199,7 @@ impl Terms {
         let mut terms = Self {
             nodes: IndexSet::default(),
             ranks: Vec::new(),
-            open: Vec::new(), homes: Vec::new(),
+            open: Vec::new(),
             numerals: IndexSet::default(),
             relations: Vec::new(),
             fields: Vec::new(),
@@ -228,10 +227,6 @@ impl Terms {
         if new {
             let rank = self.rank_of(head, ty, args);
             self.ranks.push(rank);
-            // A heap's own point comes last. After a join it is the only one that counts.
-            let inside = if ty == Ty::Heap { &args[args.len().saturating_sub(1)..] } else { args };
-            let homes = inside.iter().map(|&arg| if self.ty(arg) == Ty::Point { arg } else { self.home(arg) });
-            self.homes.push(homes.max_by_key(|&home| self.ranks.get(home.0 as usize).map(|rank| rank.age)).unwrap_or(Term::START));
             let variable = matches!(head, Head::Param(_) | Head::HeapParam | Head::Bound(_));
             self.open.push(variable || args.iter().any(|&arg| self.is_open(arg)));
         }
@@ -245,8 +240,8 @@ impl Terms {
             _ => (1, FxBuildHasher.hash_one((head, ty))),
         };
         let mut rank = Rank { age: 0, size, fingerprint: seed };
-        for &arg in args.iter().filter(|&&arg| ty == Ty::Point || self.ty(arg) != Ty::Point) {
- let inner = self.rank(arg);
+        for &arg in args {
+            let inner = self.rank(arg);
             rank.age = rank.age.max(inner.age);
             rank.size = rank.size.saturating_add(if self.ty(arg) == Ty::Heap { 1 } else { inner.size });
             rank.fingerprint = FxBuildHasher.hash_one((rank.fingerprint.rotate_left(23), inner.fingerprint));
@@ -283,11 +278,6 @@ impl Terms {
 
     pub(crate) fn rank(&self, term: Term) -> Rank {
         self.ranks[term.0 as usize]
-    }
-
-    /// The term is of no interest on paths that do not pass this point.
-    pub(crate) fn home(&self, term: Term) -> Term {
-        self.homes[term.0 as usize]
     }
 
     pub(crate) fn is_open(&self, term: Term) -> bool {

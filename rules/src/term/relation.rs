@@ -65,7 +65,8 @@ impl Terms {
                 body,
                 footprint,
                 fields,
-                walked: SmallVec::new(), base: None,
+                walked: SmallVec::new(),
+                base: None,
                 group,
             });
         }

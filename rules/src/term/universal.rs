@@ -63,26 +63,56 @@ impl Universal {
             None if premises.is_empty() => conclusions.clone(),
             None => premises.iter().chain(conclusions.iter().filter(is_predicate)).copied().collect(),
         };
-        Self { source, variables, body, premises, conclusions, leads, required: Vec::new(), assumed: Vec::new(), is_rare: false }
+        Self {
+            source,
+            variables,
+            body,
+            premises,
+            conclusions,
+            leads,
+            required: Vec::new(),
+            assumed: Vec::new(),
+            is_rare: false,
+        }
     }
 
     /// Led by its first subject, with its premises in the given order.
-    pub(crate) fn focused(self, terms: &Terms, premises: &[Term], assumed: &[Term], subjects: &[Term]) -> Self {
+    pub(crate) fn focused(
+        self,
+        terms: &Terms,
+        premises: &[Term],
+        assumed: &[Term],
+        subjects: &[Term],
+    ) -> Self {
         let is_application = |term: &Term| terms.applied(*term).is_some() && terms.is_open(*term);
-        let premises: Vec<Term> = premises.iter().copied().filter(|term| self.premises.contains(term)).collect();
+        let premises: Vec<Term> =
+            premises.iter().copied().filter(|term| self.premises.contains(term)).collect();
         let Some(lead) = subjects.iter().copied().find(is_application) else { return self };
         let is_compared = |&other: &Term| {
-            terms.role(other) == terms.role(lead) && terms.walked_args(other) == terms.walked_args(lead)  && terms.args(other).last() == terms.args(lead).last()
+            terms.role(other) == terms.role(lead)
+                && terms.walked_args(other) == terms.walked_args(lead)
+                && terms.args(other).last() == terms.args(lead).last()
         };
-        let required = subjects.iter().copied().filter(is_application).filter(is_compared).chain(premises.first().copied()).collect();
-        let assumed = if terms.ty(lead) == Ty::Bool { assumed.iter().copied().filter(|term| premises.contains(term)).collect() } else { Vec::new() };
-        let is_node = |&atom: &Term| terms.head(atom) == Head::Member && terms.ty(terms.args(atom)[0]) == Ty::Loc;
+        let required = subjects
+            .iter()
+            .copied()
+            .filter(is_application)
+            .filter(is_compared)
+            .chain(premises.first().copied())
+            .collect();
+        let assumed = if terms.ty(lead) == Ty::Bool {
+            assumed.iter().copied().filter(|term| premises.contains(term)).collect()
+        } else {
+            Vec::new()
+        };
+        let is_node =
+            |&atom: &Term| terms.head(atom) == Head::Member && terms.ty(terms.args(atom)[0]) == Ty::Loc;
         let is_rare = terms.premises(self.body).iter().any(is_node);
         Self { premises, leads: vec![lead], required, assumed, is_rare, ..self }
     }
 
     pub(crate) fn led_by(self, lead: Term) -> Self {
         let conclusions = self.conclusions.iter().copied().filter(|&other| other != lead).collect();
- Self { leads: vec![lead], conclusions, ..self }
+        Self { leads: vec![lead], conclusions, ..self }
     }
 }

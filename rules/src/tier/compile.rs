@@ -12,7 +12,13 @@ use crate::vc::Vocabulary;
 /// The relations that say what to look for. Their points keep paths apart, and are no part of any proof.
 const DEMANDS: [&str; 3] = ["ask", "live", "ready"];
 
-static GENERAL: LazyLock<Vec<Rule<Term>>> = LazyLock::new(|| parse(&std::env::var("FLRULES").map_or(include_str!("symbolic.dl").to_owned(), |p| std::fs::read_to_string(p).unwrap()), &[]));
+static GENERAL: LazyLock<Vec<Rule<Term>>> = LazyLock::new(|| {
+    parse(
+        &std::env::var("FLRULES")
+            .map_or(include_str!("symbolic.dl").to_owned(), |p| std::fs::read_to_string(p).unwrap()),
+        &[],
+    )
+});
 
 pub(super) fn rules(vocabulary: &mut Vocabulary) -> Vec<Rule<Term>> {
     let Vocabulary { terms, relations, universals, .. } = vocabulary;
@@ -28,7 +34,7 @@ pub(super) fn rules(vocabulary: &mut Vocabulary) -> Vec<Rule<Term>> {
 fn unfolding_rules(terms: &mut Terms, id: RelationId) -> Vec<Rule<Term>> {
     let (generic, walked) = (terms.generic_application(id), terms.relation(id).walked.clone());
     let mut rules = Vec::new();
-    
+
     for case in terms.cases(id) {
         let mut constants = vec![generic, terms.and(&case.guards), case.value];
         let mut application = "ready(A), c0 = @generic(A)".to_owned();
@@ -106,7 +112,11 @@ fn with_points(Rule { mut head, body }: Rule<Term>) -> Rule<Term> {
                 let mut later = variable("Point", at);
                 if let Some(before) = latest.take() {
                     let args = vec![before, std::mem::replace(&mut later, variable(name, at))];
-                    meetings.push(Literal::Call { results: vec![later.clone()], function: "both".into(), args });
+                    meetings.push(Literal::Call {
+                        results: vec![later.clone()],
+                        function: "both".into(),
+                        args,
+                    });
                 }
                 *latest = Some(later);
             };
@@ -121,13 +131,7 @@ fn with_points(Rule { mut head, body }: Rule<Term>) -> Rule<Term> {
         lifted.extend(meetings);
     }
     if has_point(&head) {
-        let mut point = since;
-        if is_demand(&head) && std::env::var_os("FLSCOPED").is_some() { point = scope } else
-        if is_demand(&head) {
-            let results = vec![variable("Home", 0)];
-            point = results.first().cloned();
-            lifted.push(Literal::Call { results, function: "home".into(), args: head.args.clone() });
-        }
+        let point = if is_demand(&head) { scope } else { since };
         head.args.insert(0, point.unwrap_or(datalog::Term::Const(Term::START)));
     }
     Rule { head, body: lifted }

@@ -17,7 +17,7 @@ pub(super) const FUNCTIONS: &[(&str, Function)] = &[
     ("sufficient", sufficient),
     ("halves", halves),
     ("atom", atom),
-("side", side),
+    ("side", side),
     ("bounded", bounded),
     ("replaced", replaced),
     ("part", |terms, args, out| parts(terms, args[0], out)),
@@ -25,14 +25,13 @@ pub(super) const FUNCTIONS: &[(&str, Function)] = &[
     ("argument", argument),
     ("equation", equation),
     ("branch", branch),
-("frame", frame),
-("home", |terms, args, out| give(out, [terms.home(args[0])])),
-("widened", widened),
-("unframed", unframed),
-("doubts", doubts),
-("is_ready", |terms, args, out| filter(doubtful(terms, args[0]).next().is_none(), out)),
-("is_final", |terms, args, out| filter(is_scalar(terms, args[0]) && is_final(terms, args[0]), out)),
-("is_scalar", |terms, args, out| filter(is_scalar(terms, args[0]), out)),
+    ("frame", frame),
+    ("widened", widened),
+    ("unframed", unframed),
+    ("doubts", doubts),
+    ("is_ready", |terms, args, out| filter(doubtful(terms, args[0]).next().is_none(), out)),
+    ("is_final", |terms, args, out| filter(is_scalar(terms, args[0]) && is_final(terms, args[0]), out)),
+    ("is_scalar", |terms, args, out| filter(is_scalar(terms, args[0]), out)),
     ("piece", piece),
     ("difference", difference),
     ("disjoint", |terms, args, out| out.push(smallvec![terms.disjoint(args[0], args[1])])),
@@ -226,7 +225,7 @@ fn is_part(terms: &Terms, term: Term) -> bool {
 
 /// The outermost subterms that are parts.
 fn parts(terms: &mut Terms, term: Term, out: &mut Answers) {
-    for inner in terms.subterms_where(term, |term| !is_part(terms, term) ) {
+    for inner in terms.subterms_where(term, |term| !is_part(terms, term)) {
         match (terms.head(inner), terms.args(inner)) {
             _ if is_part(terms, inner) => give(out, [inner]),
             _ if terms.is_open(inner) => {}
@@ -244,7 +243,14 @@ fn argument(terms: &mut Terms, args: &[Term], out: &mut Answers) {
         terms.head(args[0]),
         Head::Apply(_) | Head::Earlier(_) | Head::Read(_) | Head::Symbol(_) | Head::Single
     ) {
-        give(out, terms.args(args[0]).iter().copied().filter(|&arg| terms.ty(arg) != Ty::Heap && terms.rank(arg).size > 0));
+        give(
+            out,
+            terms
+                .args(args[0])
+                .iter()
+                .copied()
+                .filter(|&arg| terms.ty(arg) != Ty::Heap && terms.rank(arg).size > 0),
+        );
     }
 }
 
@@ -281,7 +287,12 @@ fn widened(terms: &mut Terms, args: &[Term], out: &mut Answers) {
         Literal::Inside(a, _) if !is_union(terms, a) => give(out, [a]),
         Literal::Apart(a, b) if a != b && !is_union(terms, a) && !is_union(terms, b) => {
             let age = terms.rank(a).age.max(terms.rank(b).age);
-            give(out, [a, b].into_iter().filter(|&set| terms.rank(set).age == age && terms.head(set) != Head::Single));
+            give(
+                out,
+                [a, b]
+                    .into_iter()
+                    .filter(|&set| terms.rank(set).age == age && terms.head(set) != Head::Single),
+            );
         }
         _ => {}
     }

@@ -37,7 +37,9 @@ impl Knowledge {
         if relation == program.holds {
             update(self.holds.entry(row[1]).or_default(), row[0], added);
         } else if relation == program.alias {
-            update(self.aliases.entry(row[1]).or_default(), (row[0], row[2]), added);} else if **program.plan.name(relation) == *"opens" { update(self.opens.entry(unfolding(terms, row[1])).or_default(), row[0], added);
+            update(self.aliases.entry(row[1]).or_default(), (row[0], row[2]), added);
+        } else if **program.plan.name(relation) == *"opens" {
+            update(self.opens.entry(unfolding(terms, row[1])).or_default(), row[0], added);
         }
     }
 

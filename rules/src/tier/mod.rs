@@ -36,9 +36,18 @@ impl Program {
     pub fn new(vocabulary: &mut Vocabulary) -> Self {
         let rules = compile::rules(vocabulary);
         let names = functions::FUNCTIONS.iter().map(|&(name, _)| name).collect::<Vec<_>>();
- let all: Vec<&str> = rules.iter().map(|r| &*r.head.relation).collect();
-        let plan = Plan::with_storage(&rules, if std::env::var_os("FLSTATS").is_some() { &all } else { &["holds", "alias", "opens"] }, &names, &std::env::var("FLBAG").unwrap_or_default().split_whitespace().map(|n| (n.into(), crate::datalog::Storage::Bag)).collect::<Vec<_>>())
-            .expect("the tier's rules are well formed");
+        let all: Vec<&str> = rules.iter().map(|r| &*r.head.relation).collect();
+        let plan = Plan::with_storage(
+            &rules,
+            if std::env::var_os("FLSTATS").is_some() { &all } else { &["holds", "alias", "opens"] },
+            &names,
+            &std::env::var("FLBAG")
+                .unwrap_or_default()
+                .split_whitespace()
+                .map(|n| (n.into(), crate::datalog::Storage::Bag))
+                .collect::<Vec<_>>(),
+        )
+        .expect("the tier's rules are well formed");
         let [given, ask, anchor, holds, alias] = ["given", "ask", "anchor", "holds", "alias"]
             .map(|name| plan.relation(name).expect("symbolic.dl has this relation"));
         Self { plan: Arc::new(plan), given, ask, anchor, holds, alias }
@@ -51,7 +60,7 @@ impl Program {
         let mut seen = FxHashSet::default();
         for sequent in sequents {
             let mut formulas = vec![sequent.goal];
-            inputs.insert(fact(self.ask, &[if std::env::var_os("FLSCOPED").is_some() { sequent.base(terms) } else { terms.home(sequent.goal) }, sequent.goal]));
+            inputs.insert(fact(self.ask, &[sequent.base(terms), sequent.goal]));
             for (point, priority, formula) in
                 terms.assumptions(sequent.point).take_while(|step| seen.insert(step.0))
             {

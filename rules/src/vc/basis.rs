@@ -21,7 +21,6 @@ pub struct Basis {
     /// Recursive groups and plain definitions, each after those that it uses.
     pub(super) groups: Vec<Vec<Arc<Definition>>>,
     pub(super) lemmas: Vec<Arc<Lemma>>,
-    
 }
 
 impl Basis {
@@ -48,7 +47,6 @@ impl Basis {
                 .map(|group| group.iter().map(|&member| member.clone()).collect())
                 .collect(),
             lemmas,
-            
         }
     }
 

@@ -33,7 +33,7 @@ impl Executor<'_> {
         );
 
         let kept = state.lend(self.terms, requires.support);
-        state.heap = self.terms.havoc(state.point, before, FieldSet::ALL, kept);
+        state.heap = self.terms.havoc(before, FieldSet::ALL, kept);
         // The call may leave results unnamed, such as the locals that an `.fsl` postcondition mentions.
         for (at, result) in contract.results.iter().enumerate() {
             values.push(match results.get(at) {

@@ -1,6 +1,6 @@
 //! The relations that accompany a definition, its support and its termination, at their least arity.
 
-use crate::term::{Args, Head, RelationId, Term, TermSet, Terms};
+use crate::term::{Args, Head, RelationId, Term, TermSet, Terms, Ty};
 
 /// For each member of a group, what to write for its draft companion.
 pub(super) struct Companions {
@@ -10,6 +10,10 @@ pub(super) struct Companions {
 }
 
 impl Companions {
+    pub(super) fn all(drafts: &[RelationId], template: Term) -> Self {
+        Self { drafts: drafts.to_vec(), templates: vec![template; drafts.len()] }
+    }
+
     pub(super) fn put_in(&self, terms: &mut Terms, template: Term) -> Term {
         terms.replace_applications(template, &|terms, id, args| {
             let at = self.drafts.iter().position(|&draft| draft == id)?;
@@ -77,6 +81,14 @@ fn needed_params(terms: &Terms, drafts: &[RelationId], equations: &[Term]) -> Ve
         }
         needed = more;
     }
+}
+
+/// Whether a support equation has no parts but its own group's supports, as when a function reads no heap.
+pub(super) fn adds_nothing(terms: &Terms, id: RelationId, equation: Term) -> bool {
+    let is_frame = |term| matches!(terms.head(term), Head::Union | Head::Ite) && terms.ty(term) == Ty::LocSet;
+    let is_own = |term| terms.applied(term).is_some_and(|other| terms.in_group(id, other));
+    let parts = terms.subterms_where(equation, is_frame).into_iter();
+    parts.filter(|&part| terms.ty(part) == Ty::LocSet).all(|part| is_frame(part) || is_own(part))
 }
 
 /// Whether a support equation uses its own group only as parts of the union, so that it has a least solution.

@@ -95,6 +95,9 @@ impl Inference<'_, '_> {
         own: RelationId,
     ) -> Result<Companions, OutsideFragment> {
         let terms = &mut self.vocabulary.terms;
+        if equations.iter().all(|&equation| companions::adds_nothing(terms, drafts[0], equation)) {
+            return Ok(Companions::all(drafts, terms.empty(Ty::LocSet)));
+        }
         let (mut companions, narrowed) = companions::narrow(terms, drafts, equations);
         let mut members = Vec::new();
         for &(id, body) in &narrowed {

@@ -97,7 +97,7 @@ impl Executor<'_> {
                 let cell = self.terms.cell(location);
                 self.require_owned(&mut state, site, CheckKind::Access, Term::TRUE, cell);
                 state.heap =
-                    self.terms.store(state.point, state.heap, self.vocabulary.names.fields[field], location, value);
+                    self.terms.store(state.heap, self.vocabulary.names.fields[field], location, value);
             }
             StatementKind::Alloc(var) => self.allocate(&mut state, var),
             StatementKind::Free(location) => {
@@ -157,7 +157,7 @@ impl Executor<'_> {
         onward: usize,
     ) -> Step<Vec<State>> {
         let condition = self.evaluate(&mut state, condition)?;
- let condition = state.decide(self.terms, condition);
+        let condition = state.decide(self.terms, condition);
         let joins = onward > 1 && ways(branches[0], onward).saturating_add(ways(branches[1], onward)) > PATHS;
         let mut ends = [Vec::new(), Vec::new()];
         for (at, guard) in [condition, self.terms.not(condition)].into_iter().enumerate() {
@@ -193,7 +193,7 @@ impl Executor<'_> {
                 state.point = self.terms.assume(state.point, Priority::Background, unreachable);
             }
             let default = self.terms.default_value(ty);
-            state.heap = self.terms.store(state.point, state.heap, field, new, default);
+            state.heap = self.terms.store(state.heap, field, new, default);
         }
         let cell = self.terms.cell(new);
         state.owned = self.terms.cells(&[state.owned, cell]);

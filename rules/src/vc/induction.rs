@@ -120,7 +120,7 @@ pub(super) fn attempts(terms: &mut Terms, claim: &Claim) -> Vec<Attempt> {
     let instance = Instance::new(terms, claim);
     let mut attempts = vec![instance.sequents(terms, &[], &[])];
     let inductions = if claim.params.len() <= PARAMS { INDUCTIONS } else { 0 };
- for subject in subjects(terms, claim).into_iter().take(inductions) {
+    for subject in subjects(terms, claim).into_iter().take(inductions) {
         attempts.push(instance.induction(terms, subject));
     }
     attempts

@@ -27,7 +27,7 @@ impl Executor<'_> {
         let rest = std::mem::replace(&mut state.owned, self.terms.empty(Ty::LocSet));
         state.framed = kept;
         let written = self.written_fields(body);
-        state.heap = self.terms.havoc(state.point, state.heap, written.unwrap_or(FieldSet::ALL), kept);
+        state.heap = self.terms.havoc(state.heap, written.unwrap_or(FieldSet::ALL), kept);
         for var in Statement::all(body).flat_map(Statement::assigned).unique_by(|var| var.id) {
             self.havoc(state, var);
         }

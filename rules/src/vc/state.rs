@@ -30,7 +30,8 @@ impl State {
         /// Keeps the time for a long procedure linear.
         const LOOK_BACK: usize = 200;
         let negated = terms.not(condition);
-        let assumed = terms.assumptions(self.point).take(LOOK_BACK).filter(|step| step.1 == Priority::Essential);
+        let assumed =
+            terms.assumptions(self.point).take(LOOK_BACK).filter(|step| step.1 == Priority::Essential);
         for (.., formula) in assumed {
             match terms.operands(Head::And, &formula) {
                 conjuncts if conjuncts.contains(&condition) => return Term::TRUE,
@@ -90,7 +91,7 @@ impl State {
         }
         joined.heap = match (then.heap, otherwise.heap) {
             (a, b) if a == b => a,
-            (a, b) => terms.join(self.point, self.heap, condition, a, b),
+            (a, b) => terms.join(self.heap, condition, a, b),
         };
         joined.owned = terms.ite(condition, then.owned, otherwise.owned);
         joined.used = terms.ite(condition, then.used, otherwise.used);

@@ -75,19 +75,28 @@ impl Vocabulary {
 
     /// Readies a proved lemma that the prover has found itself. It is instantiated only where a query already
     /// has the first application of its conclusion, and those that it is compared with at the same location.
-    pub fn adopt(&self, terms: &mut Terms, lemma: &Lemma, into: &mut Discovered) -> Result<(), OutsideFragment> {
+    pub fn adopt(
+        &self,
+        terms: &mut Terms,
+        lemma: &Lemma,
+        into: &mut Discovered,
+    ) -> Result<(), OutsideFragment> {
         let (claim, _) = self.claim(terms, lemma)?;
         let formula = claim.formula(terms);
         let (_, variables) = Variables::of_params(terms, &lemma.params);
         let mut translator = Translator::new(terms, &self.names, &variables, Term::HEAP, Term::HEAP);
         let [premises, subjects] = [&lemma.requires, &lemma.ensures].map(|formula| {
-            let applications = applications(formula).into_iter().map(|application| translator.denote(application).value);
+            let applications =
+                applications(formula).into_iter().map(|application| translator.denote(application).value);
             applications.collect::<Vec<Term>>()
         });
         // Of premises that share cells, none is worth proving for the lemma's sake, unless there is just one.
-        let overlapping = lemma.requires.children().filter(|conjunct| matches!(*conjunct.kind, ExprKind::Apply(..)));
+        let overlapping =
+            lemma.requires.children().filter(|conjunct| matches!(*conjunct.kind, ExprKind::Apply(..)));
         let mut assumed: Vec<Term> = overlapping.map(|conjunct| translator.denote(conjunct).value).collect();
-        if assumed.len() < 2 { assumed.clear(); }
+        if assumed.len() < 2 {
+            assumed.clear();
+        }
         let universal = Universal::new(terms, Source::Discovered(into.0.len()), &claim.params, formula);
         into.0.push(universal.focused(terms, &premises, &assumed, &subjects));
         Ok(())
