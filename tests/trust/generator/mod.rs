@@ -48,7 +48,7 @@ pub(crate) fn file(seed: u64) -> String {
         ("tangle", Generator::tangle),
         ("tangle", Generator::tangle),
     ];
-    let kinds = if seed % 2 == 0 { kinds } else { [kinds[7]; 8] };
+    let kinds = if seed.is_multiple_of(2) { kinds } else { [kinds[7]; 8] };
     let names = kinds.iter().enumerate().map(|(index, (stem, write))| {
         let name = format!("{stem}{index}");
         write(&mut generator, &name);
