@@ -179,7 +179,7 @@ impl<'a> Machine<'a> {
         if !parts.any(|part| matches!(*part.kind, ExprKind::Old(_))) {
             return Ok(self.old.clone());
         }
-        let cost = 4 * u64::from(self.state.heap.size()) * self.execution.logic.theory.fields.len() as u64;
+        let cost = 8 * u64::from(self.state.heap.size()) * self.execution.logic.theory.fields.len() as u64;
         let left = self.budget.get().checked_sub(cost).or(self.execution.limits.evaluation);
         self.budget.set(left.ok_or_else(|| self.stop(site, Stop::Undecided(EvalError::OutOfSteps)))?);
         Ok(self.state.heap.clone())
