@@ -99,6 +99,10 @@ impl Search<'_> {
         let mut proof = Proof::new(task, Tier::new(guess.name.clone(), self.theory.clone()), link)?;
         // Most guesses need no other, and are quicker without.
         proof.climb(&Depth::GUESS[..1], link)?;
+        // What follows by mere unfolding would only crowd the queries.
+        if proof.is_direct() {
+            return Ok(Finding::Holds);
+        }
         proof.adopt(if proof.is_done() { &[] } else { &self.proved })?;
         proof.climb(&Depth::GUESS, link)?;
         if !proof.is_done() {

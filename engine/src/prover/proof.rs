@@ -90,6 +90,11 @@ impl Proof {
         self.attempts.iter().any(|attempt| !attempt.iter().any(Goal::is_open))
     }
 
+    /// Whether it is done without induction.
+    pub(super) fn is_direct(&self) -> bool {
+        !self.attempts[0].iter().any(Goal::is_open)
+    }
+
     /// The checks that a deeper try might yet prove.
     pub(super) fn hopes(&self) -> Vec<Check> {
         let open = self.attempts.iter().flatten().filter(|goal| goal.is_worth_trying() && !self.is_done());

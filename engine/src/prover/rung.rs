@@ -87,12 +87,16 @@ impl Rung<'_> {
             sequents: &sequents,
             depth: self.depth,
         };
+        let start = Instant::now();
         let grounding = ground::query(&mut self.tier.terms.borrow_mut(), &problem);
         // Goals that go together keep half their time for going alone.
         let is_alone = goals.len() == 1;
         let time_left = goals.iter().map(|goal| goal.time_left).min().unwrap_or_default();
-        let start = Instant::now();
-        let reply = link.ask(&grounding.query, if is_alone { time_left } else { time_left / 2 })?;
+
+        let reply = link.ask(
+            &grounding.query,
+            (if is_alone { time_left } else { time_left / 2 }).saturating_sub(start.elapsed()),
+        )?;
         if std::env::var_os("FLDEBUG").is_some() {
             eprintln!(
                 "{} {} depth {} nodes {} {:?} {:?} {:?}",

@@ -1,7 +1,7 @@
 //! Guesses about segments: one from x to y and what starts at y make a whole from x, and functions add up.
 
 use framelog_frontend::build;
-use framelog_frontend::core::{Expr, Op, Sort};
+use framelog_frontend::core::{Expr, Op, Site, Sort};
 use itertools::Itertools;
 
 use super::Guess;
@@ -177,10 +177,22 @@ impl<'a> Joint<'a> {
             .map(|variants| plain.iter().cloned().chain(variants.into_iter().map(join)).collect());
         let mut guesses: Vec<Guess> = [plain.clone()].into_iter().chain(bridged).collect();
 
-        let is_split = build::and([parts, cells]);
+        let shared = build::op(
+            Op::Intersection,
+            vec![build::sp(front.clone()), build::sp(back.clone())],
+            Sort::LocSet,
+        );
+        let is_split = build::and([
+            back.clone(),
+            build::eq(shared, Expr::default_of(Sort::LocSet, Site::NAME)),
+            cells.clone(),
+        ]);
         if !self.adds_up() {
-            let ensures = build::and([back.clone(), is_split.clone()]);
-            guesses.push(vec![draft.lemma(name("leaves"), [front.clone(), whole.clone(), short], ensures)]);
+            guesses.push(vec![draft.lemma(
+                name("leaves"),
+                [front.clone(), whole.clone(), short.clone()],
+                is_split.clone(),
+            )]);
         }
         if !segment.purposes.contains(&Purpose::Carried) {
             let requires = [whole.clone(), member(y.clone(), build::sp(whole.clone()))];

@@ -11,8 +11,8 @@ use super::rewrite::Rewriter;
 use super::{Depth, Problem};
 use crate::term::{Args, Head, Polarity, Source, Term, TermSet, Terms, Ty, Universal};
 
-/// The rounds of matching, at most. Nested quantifiers take one each.
-const ROUNDS: u8 = 8;
+/// The rounds of matching, at most. Nested quantifiers and the links of a chain of segments take one each.
+const ROUNDS: u8 = 16;
 
 /// How far from the sequent a term is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -205,6 +205,14 @@ impl<'a> Instances<'a> {
         }
         let earlier = self.uses.get(&term).copied();
         if let Some(earlier) = earlier {
+            // What a lemma concludes for the sake of a goal need not be taken apart again.
+            if matches!(head, Head::Apply(_))
+                && earlier.polarity == Polarity::Negative
+                && used.polarity == Polarity::Positive
+                && used.origin.lemmas > 0
+            {
+                return;
+            }
             used = Use {
                 polarity: earlier.polarity.with(used.polarity),
                 origin: earlier.origin.nearest(used.origin),

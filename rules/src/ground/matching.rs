@@ -266,6 +266,10 @@ impl<'m, 'a> Matcher<'m, 'a> {
         let origin = match source {
             _ if self.universal.leads.is_empty() => binding.origin,
             Source::Inferred => binding.origin,
+            // Each link of a chain of segments takes a hypothesis, so chains end by themselves.
+            _ if self.is_focused() && self.universal.premises.len() > 1 && assumed.is_empty() => {
+                Origin { unfoldings: unfoldings.max(self.search.depth.unfoldings), lemmas: lemmas.max(1) }
+            }
             _ => Origin { unfoldings: unfoldings.saturating_add(1), lemmas: lemmas + 1 },
         };
         self.found.push((self.search.terms.substitute(*body, &binding.pairs), origin));

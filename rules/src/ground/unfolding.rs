@@ -5,7 +5,7 @@ use super::instances::{Instances, Origin, Use};
 use crate::term::{Head, Polarity, Role, Term, Ty};
 
 /// Even at dereferenced locations, as arguments that are no locations could otherwise grow for ever.
-const UNFOLDINGS: u8 = 12;
+const UNFOLDINGS: u8 = 24;
 
 impl Instances<'_> {
     pub(super) fn expand(&mut self, term: Term, used: Use) {

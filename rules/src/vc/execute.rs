@@ -58,7 +58,7 @@ pub(super) fn procedure(
         Executor { vocabulary, terms, task, procedure, entry_heap: heap, obligations, vacuity };
     let requires = executor.assertion(&state, &contract.requires)?;
     state.receive(executor.terms, requires.value, requires.support, nothing);
-    executor.probe_vacuity(contract.requires.site, &requires);
+    executor.probe_vacuity(&contract.requires)?;
     for mut state in executor.block(state, &body.statements, 1)? {
         executor.exit(&mut state, body.end)?;
     }
@@ -318,14 +318,27 @@ impl Executor<'_> {
         self.require(state, Check { site, kind, conjunct: None }, goal);
     }
 
-    /// Asks whether a formula is false by itself, whatever the path that leads to it.
-    pub(super) fn probe_vacuity(&mut self, site: Site, assertion: &Assertion) {
+    /// Asks whether a formula is false by itself, in any heap and whatever its variables hold.
+    pub(super) fn probe_vacuity(&mut self, formula: &Expr) -> Step<()> {
+        if self.vacuity.iter().any(|&(probed, _)| probed == formula.site) {
+            return Ok(());
+        }
+        let mut variables = Variables::default();
+        for part in formula.descendants() {
+            if let ExprKind::Var(var) = &*part.kind {
+                variables.0.entry(var.id).or_insert_with(|| self.terms.fresh(&var.name, var.sort.into()));
+            }
+        }
+        let heap = self.terms.fresh_heap();
+        let assertion = self.assertion_in(&variables, heap, self.entry_heap, formula)?;
         let facts = [assertion.value, self.terms.outside(Term::NIL, assertion.support)];
         let facts = self.terms.and(&facts);
-        if facts != Term::TRUE && self.vacuity.iter().all(|&(probed, _)| probed != site) {
+        if facts != Term::TRUE {
             let point = self.terms.assume(Term::START, Priority::Essential, facts);
-            self.vacuity.push((site, Sequent { point, goal: Term::FALSE, touched: imbl::Vector::new() }));
+            self.vacuity
+                .push((formula.site, Sequent { point, goal: Term::FALSE, touched: imbl::Vector::new() }));
         }
+        Ok(())
     }
 }
 

@@ -38,7 +38,7 @@ impl Executor<'_> {
             known = self.terms.and(&[known, same_cells]);
         }
         state.receive(self.terms, known, at_head.support, kept);
-        self.probe_vacuity(invariant.site, &at_head);
+        self.probe_vacuity(invariant)?;
 
         let goes_on = self.evaluate(state, condition)?;
         let mut inside = state.clone();
