@@ -108,6 +108,18 @@ impl<'a> Instances<'a> {
         self.rewriter.normal(self.terms, term)
     }
 
+    /// What the sequents read counts as dereferenced too.
+    pub(super) fn anchor_reads(&mut self, formulas: &[Term]) {
+        for term in self.terms.all_subterms(formulas, |_| true) {
+            if let (Head::Read(_), &[_, location]) = (self.terms.head(term), self.terms.args(term))
+                && !self.terms.is_open(location)
+            {
+                let location = self.normal(location);
+                self.anchors.insert(location);
+            }
+        }
+    }
+
     /// The normal form of a formula that the caller will put into the query.
     pub(super) fn include(&mut self, formula: Term, polarity: Polarity) -> Term {
         let formula = self.normal(formula);
@@ -228,10 +240,6 @@ impl<'a> Instances<'a> {
                 if earlier.is_none() {
                     self.present.entry(head).or_default().push(term);
                     args.iter().for_each(|&arg| self.argument(arg, used.origin));
-                }
-                // What contracts read counts as dereferenced too.
-                if matches!(head, Head::Read(_)) && used.origin == Origin::ROOT {
-                    self.anchors.insert(args[1]);
                 }
                 self.pending.push_back((term, used));
             }

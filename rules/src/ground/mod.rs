@@ -48,7 +48,10 @@ pub fn query(terms: &mut Terms, problem: &Problem) -> Grounding {
         added
     };
     let mut point = problem.sequents.first().map_or(Term::START, |first| first.point);
-    for formula in since(instances.terms, point, Term::START) {
+    let hypotheses = since(instances.terms, point, Term::START);
+    let goals = problem.sequents.iter().map(|sequent| sequent.goal);
+    instances.anchor_reads(&hypotheses.iter().copied().chain(goals).collect::<Vec<_>>());
+    for formula in hypotheses {
         instances.assert(formula, Origin::ROOT);
     }
 

@@ -360,7 +360,11 @@ impl Terms {
     /// The distinct subterms, parents first, that are reached through terms for which `enter` holds.
     /// Heaps are never entered.
     pub(crate) fn subterms_where(&self, term: Term, enter: impl Fn(Term) -> bool) -> TermSet {
-        let mut found = TermSet::from_iter([term]);
+        self.all_subterms(&[term], enter)
+    }
+
+    pub(crate) fn all_subterms(&self, roots: &[Term], enter: impl Fn(Term) -> bool) -> TermSet {
+        let mut found: TermSet = roots.iter().copied().collect();
         let mut next = 0;
         while let Some(&term) = found.get_index(next) {
             next += 1;

@@ -16,7 +16,7 @@ pub(crate) use knowledge::View;
 use rustc_hash::FxHashSet;
 
 use crate::datalog::{Fact, Plan, Relation, Row};
-use crate::term::{Priority, Term, Terms};
+use crate::term::{Head, Priority, Term, Terms};
 use crate::vc::{Sequent, Vocabulary};
 
 /// The rules of one vocabulary.
@@ -73,7 +73,11 @@ impl Program {
                 .into_iter()
                 .flat_map(|formula| terms.subterms_where(formula, |term| !seen.contains(&term)));
             let roots: Vec<Term> = applications.collect();
-            let starts = roots.iter().flat_map(|&root| terms.walked_args(root));
+            let read = roots
+                .iter()
+                .filter(|&&root| matches!(terms.head(root), Head::Read(_)))
+                .map(|&root| terms.args(root)[1]);
+            let starts = roots.iter().flat_map(|&root| terms.walked_args(root)).chain(read);
             inputs.extend(
                 starts.chain(sequent.touched.iter().copied()).map(|anchor| fact(self.anchor, &[anchor])),
             );
