@@ -66,7 +66,7 @@ impl Search<'_> {
             lemmas: Vec::new(),
         };
         let check = Check { site: Site::NAME, kind: CheckKind::Lemma, conjunct: None };
-        let t0 = std::time::Instant::now();
+
         let finding = match self.tried.get(guess).copied() {
             Some(Finding::Unproved(at_hand)) if at_hand < self.proved.len() => {
                 self.prove(guess, &task, link)?
@@ -76,21 +76,6 @@ impl Search<'_> {
             None if !link.refuted(&task, &[check], TEST)?.is_empty() => Finding::Fails,
             None => self.prove(guess, &task, link)?,
         };
-        if std::env::var_os("FLGUESS").is_some() {
-            let what = match finding {
-                Finding::Holds => "HOLDS",
-                Finding::Fails => "fails",
-                _ => "UNPROVED",
-            };
-            eprintln!(
-                "{what} {:?} {}",
-                t0.elapsed(),
-                framelog_frontend::print::declaration(&framelog_frontend::core::Declaration::Lemma(
-                    guess.clone()
-                ))
-                .replace('\n', " ")
-            );
-        }
         self.tried.insert(guess.clone(), finding);
         Ok(matches!(finding, Finding::Holds))
     }

@@ -101,10 +101,16 @@ impl Proof {
         open.map(|goal| goal.obligation.check.clone()).sorted().dedup().collect()
     }
 
-    pub(super) fn give_up(&mut self, is_hopeless: impl Fn(&Check) -> bool) {
-        let open = self.attempts.iter_mut().flatten().filter(|goal| goal.is_worth_trying());
-        open.filter(|goal| is_hopeless(&goal.obligation.check))
-            .for_each(|goal| goal.status = Status::Hopeless);
+    /// If an open goal is false, the goals that are false are all that is left to report. Says whether one is.
+    pub(super) fn give_up(&mut self, is_false: impl Fn(&Check) -> bool) -> bool {
+        if !self.attempts[0].iter().any(|goal| goal.is_open() && is_false(&goal.obligation.check)) {
+            return false;
+        }
+        self.attempts.truncate(1);
+        for goal in self.attempts[0].iter_mut().filter(|goal| goal.is_open()) {
+            goal.status = if is_false(&goal.obligation.check) { Status::Hopeless } else { Status::Moot };
+        }
+        true
     }
 
     pub(super) fn ran_out_of_steps(&self) -> bool {
@@ -144,7 +150,7 @@ impl Proof {
                 Status::Open(reason @ (Reason::Timeout | Reason::Crash)) => reason,
                 Status::Open(reason) => setback.unwrap_or(reason),
                 Status::Hopeless => Reason::Unfolding,
-                Status::ClosedByDatalog | Status::Proved => return None,
+                Status::Moot | Status::ClosedByDatalog | Status::Proved => return None,
             };
             Some(Unproved { check: goal.obligation.check.clone(), reason })
         });

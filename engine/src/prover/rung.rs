@@ -17,6 +17,8 @@ pub(super) enum Status {
     Open(Reason),
     /// It has a counterexample, so that trying deeper would be in vain.
     Hopeless,
+    /// Another goal is hopeless, so this one is neither pursued nor reported.
+    Moot,
     ClosedByDatalog,
     Proved,
 }
@@ -33,7 +35,7 @@ pub(super) struct Goal {
 
 impl Goal {
     pub(super) fn is_open(&self) -> bool {
-        matches!(self.status, Status::Open(_) | Status::Hopeless)
+        matches!(self.status, Status::Open(_) | Status::Hopeless | Status::Moot)
     }
 
     pub(super) fn is_worth_trying(&self) -> bool {
@@ -77,7 +79,7 @@ impl Rung<'_> {
         later.obligation.sequent.follows(&self.tier.terms.borrow(), &earlier.obligation.sequent)
     }
 
-    /// Says whether the solver answered.
+    /// Says whether that settles this depth for them, as it does not if the solver gives up.
     fn try_together(&self, goals: &mut [&mut Goal], link: &mut Link) -> Result<bool, Error> {
         let sequents = goals.iter().map(|goal| &goal.obligation.sequent).collect_vec();
         let problem = Problem {
@@ -89,7 +91,10 @@ impl Rung<'_> {
         };
         let start = Instant::now();
         let grounding = ground::query(&mut self.tier.terms.borrow_mut(), &problem);
-        // Goals that go together keep half their time for going alone.
+        if !self.depth.admits(&grounding.query) {
+ return Ok(true);
+ }
+ // Goals that go together keep half their time for going alone.
         let is_alone = goals.len() == 1;
         let time_left = goals.iter().map(|goal| goal.time_left).min().unwrap_or_default();
 
@@ -97,18 +102,6 @@ impl Rung<'_> {
             &grounding.query,
             (if is_alone { time_left } else { time_left / 2 }).saturating_sub(start.elapsed()),
         )?;
-        if std::env::var_os("FLDEBUG").is_some() {
-            eprintln!(
-                "{} {} depth {} nodes {} {:?} {:?} {:?}",
-                link.subject,
-                grounding.premises.len(),
-                Depth::LADDER.iter().position(|d| *d == self.depth).unwrap_or(9),
-                grounding.query.formulas.nodes().len(),
-                start.elapsed(),
-                goals.iter().map(|g| g.obligation.check.kind.code()).collect_vec(),
-                reply
-            );
-        }
         for (at, goal) in goals.iter_mut().enumerate() {
             goal.time_left = goal.time_left.saturating_sub(start.elapsed());
             match &reply {

@@ -20,14 +20,14 @@ const LOOK: Effort = Effort(600_000);
 /// Proves what it can, and gives the discovered lemmas that it used.
 pub(super) fn pursue(proof: &mut Proof, task: &Task, link: &mut Link) -> Result<Vec<Arc<Lemma>>, Error> {
     let [selected, touched, once, deep @ ..] = Depth::LADDER;
-    proof.climb(&[selected, touched], link)?;
-    if proof.is_done() {
+    proof.climb(&[if link.options.datalog { selected } else { touched }], link)?;
+    if is_settled(proof, task, GLANCE, link)? {
         return Ok(Vec::new());
     }
     let theory = proof.tier.theory.clone();
-    let mut is_refuted = give_up_false(proof, task, GLANCE, link)?;
-    if !discover::has_segments(&theory.basis) {
-        proof.climb(&[once], link)?;
+    proof.climb(&[touched], link)?;
+    if !proof.is_done() && !discover::has_segments(&theory.basis) {
+        proof.climb(&[once.if_small()], link)?;
     }
     if proof.hopes().is_empty() {
         return Ok(Vec::new());
@@ -36,21 +36,23 @@ pub(super) fn pursue(proof: &mut Proof, task: &Task, link: &mut Link) -> Result<
     let lemmas = discovery::lemmas(&theory, task, link)?;
     proof.adopt(&lemmas)?;
     proof.climb(&[touched, once], link)?;
-    is_refuted |= give_up_false(proof, task, LOOK, link)?;
-    if !is_refuted {
+    if !is_settled(proof, task, LOOK, link)? {
         proof.climb(&deep, link)?;
-    }
-    if proof.ran_out_of_steps() && !lemmas.is_empty() && !is_refuted {
-        proof.adopt(&[])?;
-        proof.climb(&Depth::LADDER[2..], link)?;
+        // The lemmas may have been what the solver lost its way in.
+        if proof.ran_out_of_steps() && !lemmas.is_empty() {
+            proof.adopt(&[])?;
+            proof.climb(&Depth::LADDER[2..], link)?;
+        }
     }
     Ok(proof.used().into_iter().map(|at| lemmas[at].clone()).collect())
 }
 
-/// Says whether any obligation is false.
-fn give_up_false(proof: &mut Proof, task: &Task, effort: Effort, link: &mut Link) -> Result<bool, Error> {
-    let refuted = link.refuted(task, &proof.hopes(), effort)?;
-    // Reports show one failure for each statement, so its other checks need no proof either.
-    proof.give_up(|check| refuted.iter().any(|refuted| refuted.site == check.site));
-    Ok(!refuted.is_empty())
+/// Whether nothing is left to try, or some obligation is false, which makes the proof of the others moot.
+fn is_settled(proof: &mut Proof, task: &Task, effort: Effort, link: &mut Link) -> Result<bool, Error> {
+    let hopes = proof.hopes();
+    let mut refuted = link.refuted(task, &hopes, effort)?;
+    if !refuted.is_empty() && refuted.len() < hopes.len() && effort != LOOK {
+        refuted.extend(link.refuted(task, &hopes, LOOK)?);
+    }
+    Ok(hopes.is_empty() || proof.give_up(|check| refuted.iter().any(|refuted| refuted.site == check.site)))
 }

@@ -62,36 +62,14 @@ impl Tier {
         self.inputs.difference(inputs).for_each(|fact| dataflow.remove(fact.relation, &fact.row));
         inputs.difference(&self.inputs).for_each(|fact| dataflow.insert(fact.relation, &fact.row));
         self.fuel.set(FUEL);
-        let t0 = std::time::Instant::now();
-        let mut rounds = 0;
-        let Some(changes) = dataflow.settle_unless(|_| {
-            rounds += 1;
-            self.fuel.get() == 0 || cancelled.load(Ordering::Relaxed)
-        }) else {
+
+        let Some(changes) =
+            dataflow.settle_unless(|_| self.fuel.get() == 0 || cancelled.load(Ordering::Relaxed))
+        else {
             (self.knowledge, self.inputs) = Default::default();
             return false;
         };
         let terms = self.terms.borrow();
-        if let Ok(level) = std::env::var("FLSTATS") {
-            let mut counts = std::collections::BTreeMap::new();
-            for c in &changes {
-                *counts.entry(program.plan.name(c.relation).to_string()).or_insert(0) += 1;
-                if level == "2" {
-                    eprintln!(
-                        "{}({})",
-                        program.plan.name(c.relation),
-                        c.row.iter().map(|&t| terms.show(t)).collect::<Vec<_>>().join(" | ")
-                    );
-                }
-            }
-            eprintln!(
-                "TIER {} {:?} rounds {rounds} calls {} tuples {} {counts:?}",
-                self.item,
-                t0.elapsed(),
-                FUEL - self.fuel.get(),
-                changes.len()
-            );
-        }
         for change in changes {
             self.knowledge.record(program, &terms, change.relation, &change.row, change.added);
         }

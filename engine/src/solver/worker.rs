@@ -27,27 +27,15 @@ pub fn serve() -> io::Result<()> {
         unsafe { libc::_exit(0) }
     });
     z3::set_global_param("memory_max_size", MEMORY_MEGABYTES);
-    let warm = new_solver();
+    let warm = Solver::new();
     for request in requests {
         let query: Query = postcard::from_bytes(&request).map_err(io::Error::other)?;
         let mut answer = solve(&warm, &query, query.steps.min(QUICK_STEPS));
         if answer.is_none() && query.steps > QUICK_STEPS {
-            answer = z3::with_z3_config(&Config::new(), || solve(&new_solver(), &query, query.steps));
+            answer = z3::with_z3_config(&Config::new(), || solve(&Solver::new(), &query, query.steps));
         }
         let reply = postcard::to_stdvec(&answer.unwrap_or(Answer::OutOfSteps)).map_err(io::Error::other)?;
         wire::send(&mut io::stdout().lock(), &reply)?;
     }
     Ok(())
-}
-
-/// With a logic named, Z3 does not first build its tactic for all logics, which takes several milliseconds.
-fn new_solver() -> Solver {
-    for kv in std::env::var("FLZ3").unwrap_or_default().split_whitespace() {
-        let (k, v) = kv.split_once('=').unwrap();
-        z3::set_global_param(k, v);
-    }
-    match std::env::var("FLLOGIC") {
-        Ok(l) => Solver::new_for_logic(l).unwrap(),
-        _ => Solver::new(),
-    }
 }

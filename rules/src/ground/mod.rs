@@ -74,19 +74,6 @@ pub fn query(terms: &mut Terms, problem: &Problem) -> Grounding {
     }
     let selection = instances.saturate();
 
-    if std::env::var_os("FLDUMP").is_some() {
-        for &a in &selection.assertions {
-            eprintln!("  A {}", terms.show(a));
-        }
-        for (l, all) in &selection.traced {
-            for &a in all {
-                eprintln!("  L{l} {}", terms.show(a));
-            }
-        }
-        for &g in &goals {
-            eprintln!("  G {}", terms.show(g));
-        }
-    }
     let mut encoder = Encoder::new(terms, &selection);
     let goals = goals.into_iter().map(|goal| encoder.value(goal)).collect();
     let (premises, traced) =

@@ -9,6 +9,10 @@ const UNFOLDINGS: u8 = 24;
 
 impl Instances<'_> {
     pub(super) fn expand(&mut self, term: Term, used: Use) {
+        // At a join it is wholly one thing or another.
+        if self.terms.args(term).first().is_some_and(|&heap| self.terms.head(heap) == Head::Join) {
+            return self.frame(term, used);
+        }
         if self.depth.anchoring > Anchoring::Selected && self.split_location(term, used) {
             return;
         }
@@ -30,7 +34,7 @@ impl Instances<'_> {
                 Head::Earlier(_) => self.terms.unfold_to_earlier(term),
                 _ => self.terms.unfold(term),
             };
-            let origin = Origin { unfoldings: used.origin.unfoldings + 1, ..used.origin };
+            let origin = Origin { unfoldings: used.origin.unfoldings.saturating_add(1), ..used.origin };
             body.into_iter().for_each(|body| self.equate(Term::TRUE, term, body, Use { origin, ..used }));
         } else if self.depth.anchoring > Anchoring::Selected {
             self.base_cases(term, used);
@@ -65,8 +69,8 @@ impl Instances<'_> {
             && !walked.is_empty()
             && walked.iter().all(|start| self.anchors.contains(start));
         origin.unfoldings < self.depth.unfoldings
-            || origin.unfoldings < UNFOLDINGS
-                && (is_anchored || self.rewriter.known.unfolds(self.terms, application))
+            || origin.unfoldings < UNFOLDINGS && is_anchored
+            || self.rewriter.known.unfolds(self.terms, application)
     }
 
     fn frame(&mut self, term: Term, used: Use) {

@@ -40,7 +40,20 @@ impl Terms {
                 })
             }
             Head::Join => {
-                let (then, otherwise) = (self.at(term, history[1]), self.at(term, history[2]));
+                let guard =
+                    if self.head(history[0]) == Head::Not { self.args(history[0])[0] } else { history[0] };
+                // An argument that the same conditional has set takes its branch too.
+                let [then, otherwise] = [1, 2].map(|branch| {
+                    let is_joined = |arg: Term| self.head(arg) == Head::Ite && self.args(arg)[0] == guard;
+                    let taken = if guard == history[0] { branch } else { 3 - branch };
+                    let mut args: Args = self
+                        .args(term)
+                        .iter()
+                        .map(|&arg| if is_joined(arg) { self.args(arg)[taken] } else { arg })
+                        .collect();
+                    args[0] = history[branch];
+                    self.remake(term, &args)
+                });
                 Some(Frame { condition: Term::TRUE, value: self.ite(history[0], then, otherwise) })
             }
             Head::Store(_) => Some(self.frame_across_stores(term, heap)),
@@ -93,7 +106,7 @@ impl Terms {
     }
 
     /// The same application or read in another heap.
-    pub(crate) fn at(&mut self, term: Term, heap: Term) -> Term {
+    fn at(&mut self, term: Term, heap: Term) -> Term {
         let mut args = Args::from_slice(self.args(term));
         args[0] = heap;
         self.remake(term, &args)

@@ -12,13 +12,7 @@ use crate::vc::Vocabulary;
 /// The relations that say what to look for. Their points keep paths apart, and are no part of any proof.
 const DEMANDS: [&str; 3] = ["ask", "live", "ready"];
 
-static GENERAL: LazyLock<Vec<Rule<Term>>> = LazyLock::new(|| {
-    parse(
-        &std::env::var("FLRULES")
-            .map_or(include_str!("symbolic.dl").to_owned(), |p| std::fs::read_to_string(p).unwrap()),
-        &[],
-    )
-});
+static GENERAL: LazyLock<Vec<Rule<Term>>> = LazyLock::new(|| parse(include_str!("symbolic.dl"), &[]));
 
 pub(super) fn rules(vocabulary: &mut Vocabulary) -> Vec<Rule<Term>> {
     let Vocabulary { terms, relations, universals, .. } = vocabulary;

@@ -38,7 +38,7 @@ impl Knowledge {
             update(self.holds.entry(row[1]).or_default(), row[0], added);
         } else if relation == program.alias {
             update(self.aliases.entry(row[1]).or_default(), (row[0], row[2]), added);
-        } else if **program.plan.name(relation) == *"opens" {
+        } else {
             update(self.opens.entry(unfolding(terms, row[1])).or_default(), row[0], added);
         }
     }

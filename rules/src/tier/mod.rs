@@ -36,18 +36,8 @@ impl Program {
     pub fn new(vocabulary: &mut Vocabulary) -> Self {
         let rules = compile::rules(vocabulary);
         let names = functions::FUNCTIONS.iter().map(|&(name, _)| name).collect::<Vec<_>>();
-        let all: Vec<&str> = rules.iter().map(|r| &*r.head.relation).collect();
-        let plan = Plan::with_storage(
-            &rules,
-            if std::env::var_os("FLSTATS").is_some() { &all } else { &["holds", "alias", "opens"] },
-            &names,
-            &std::env::var("FLBAG")
-                .unwrap_or_default()
-                .split_whitespace()
-                .map(|n| (n.into(), crate::datalog::Storage::Bag))
-                .collect::<Vec<_>>(),
-        )
-        .expect("the tier's rules are well formed");
+        let plan = Plan::new(&rules, &["holds", "alias", "opens"], &names)
+            .expect("the tier's rules are well formed");
         let [given, ask, anchor, holds, alias] = ["given", "ask", "anchor", "holds", "alias"]
             .map(|name| plan.relation(name).expect("symbolic.dl has this relation"));
         Self { plan: Arc::new(plan), given, ask, anchor, holds, alias }
