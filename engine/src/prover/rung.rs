@@ -92,9 +92,9 @@ impl Rung<'_> {
         let start = Instant::now();
         let grounding = ground::query(&mut self.tier.terms.borrow_mut(), &problem);
         if !self.depth.admits(&grounding.query) {
- return Ok(true);
- }
- // Goals that go together keep half their time for going alone.
+            return Ok(true);
+        }
+        // Goals that go together keep half their time for going alone.
         let is_alone = goals.len() == 1;
         let time_left = goals.iter().map(|goal| goal.time_left).min().unwrap_or_default();
 

@@ -27,8 +27,8 @@ pub struct Depth {
     /// Instantiation stops at this many terms.
     pub(super) terms: usize,
     pub(super) steps: u32,
- /// A query with more nodes is not asked at all.
- nodes: usize,
+    /// A query with more nodes is not asked at all.
+    nodes: usize,
 }
 
 impl Depth {
@@ -39,7 +39,8 @@ impl Depth {
         loose: false,
         background: false,
         terms: 6_000,
-        steps: 2_000_000, nodes: usize::MAX,
+        steps: 2_000_000,
+        nodes: usize::MAX,
     };
     const TOUCHED: Self =
         Self { anchoring: Anchoring::Touched, lemma_rounds: 2, steps: 6_000_000, ..Self::SELECTED };
