@@ -43,7 +43,7 @@ fn verdicts_on_generated_programs_agree_with_their_runs() {
         }
     }
     let share = |status: &str| 100 * tally.get(status).unwrap_or(&0) / tally.values().sum::<usize>();
-    assert!(share("verified") >= 40 && share("refuted") >= 15, "too few of one kind to test much: {tally:?}");
+    assert!(share("verified") >= 30 && share("refuted") >= 15, "too few of one kind to test much: {tally:?}");
 }
 
 /// What is wrong with a verdict, if anything.

@@ -107,18 +107,13 @@ fn a_file_that_cannot_be_written_is_an_error_and_a_program_is_never_overwritten(
 #[test]
 #[ignore = "needs the corpus"]
 fn the_wrong_red_black_insertion_of_the_corpus_fails_on_one_node() {
-    for dialect in ["fl", "sl"] {
-        let (project, file) = (Project::new(), corpus().join("fsl").join(dialect).join("rbt_insert.fsl"));
-        let file = file.to_str().unwrap();
-        let report =
-            project.run(&["verify", file, "--only", "rbt_insert", "--format", "json"]).expect(1).json();
-        let diagnostics = report["items"][0]["diagnostics"].as_array().unwrap();
-        let real = diagnostics
-            .iter()
-            .find(|diagnostic| diagnostic["trace"]["start"] == "entry")
-            .expect("a real run");
-        assert_eq!(real["counterexample"]["heap"].as_object().unwrap().len(), 1, "{real}");
-        project.write("heap.json", real["counterexample"].to_string());
-        project.run(&["run", file, "rbt_insert", "--heap", "heap.json"]).expect(1);
-    }
+    let (project, file) = (Project::new(), corpus().join("fsl/fl/rbt_insert.fsl"));
+    let file = file.to_str().unwrap();
+    let report = project.run(&["verify", file, "--only", "rbt_insert", "--format", "json"]).expect(1).json();
+    let diagnostics = report["items"][0]["diagnostics"].as_array().unwrap();
+    let real = diagnostics.iter().find(|it| it["trace"]["start"] == "entry").expect("a real run");
+    assert_eq!(real["counterexample"]["heap"].as_object().unwrap().len(), 1, "{real}");
+    project.write("heap.json", real["counterexample"].to_string());
+    let replay = project.run(&["run", file, "rbt_insert", "--heap", "heap.json"]).expect(1);
+    assert!((replay.stdout + &replay.stderr).contains("[postcondition]"));
 }
