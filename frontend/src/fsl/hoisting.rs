@@ -2,6 +2,7 @@
 
 use indexmap::IndexMap;
 use itertools::Itertools;
+use rustc_hash::FxHashMap;
 
 use super::Read;
 use super::terms::Terms;
@@ -14,6 +15,8 @@ use crate::syntax::tree::{Expr, ExprKind, Ident};
 pub(super) struct Region {
     /// The variables of an `Exists`. What mentions none of them is bound further out.
     pub binds: Option<Vec<Name>>,
+    /// For some of those, the variable that stands for it under `Old`.
+    pub at_entry: FxHashMap<Name, Name>,
     hoisted: IndexMap<Name, Expr>,
 }
 

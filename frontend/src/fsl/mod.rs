@@ -8,6 +8,7 @@ mod terms;
 mod unassigned;
 mod vocabulary;
 
+use rustc_hash::FxHashSet;
 use vocabulary::{Meaning, Vocabulary};
 
 use crate::core::{Name, Sort};
@@ -28,6 +29,7 @@ struct Reader<'a, 'r> {
     dialect: Dialect,
     report: &'r mut Report,
     lemmas: usize,
+    written_fields: Option<FxHashSet<Name>>,
     /// The fields that hold -1 in a new location.
     integer_fields: Vec<Name>,
     /// How many more nodes the tree may have.
@@ -47,6 +49,7 @@ pub(crate) fn file(text: &str, dialect: Option<Dialect>, report: &mut Report) ->
         dialect: dialect.unwrap_or_else(|| separation::dialect(forms)),
         report,
         lemmas: 0,
+        written_fields: separation::written_fields(forms),
         budget: crate::limits::EXPANSION + text.len(),
     };
     let is_program = |form: &Sexpr| form.head().atom() == Some("Program");

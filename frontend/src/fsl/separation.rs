@@ -1,12 +1,16 @@
 //! The separation-logic dialect of `.fsl`, in which a pure fact holds on the empty heap only.
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use super::Read;
-use super::terms::{Terms, support};
+use super::terms::{Terms, builtin, support};
 use super::vocabulary::{Meaning, ident};
+use crate::check::Builtin;
 use crate::core::{Name, Sort};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::read::Dialect;
 use crate::sexpr::Sexpr;
+use crate::syntax::token::normal_name;
 use crate::syntax::tree::{Binary, Chain, Expr, ExprKind, Ident};
 use crate::text::Span;
 
@@ -25,6 +29,26 @@ fn conjuncts<'s, 'a>(written: &'s Sexpr<'a>, found: &mut Vec<&'s Sexpr<'a>>) {
             operands.iter().for_each(|operand| conjuncts(operand, found))
         }
         _ => found.push(written),
+    }
+}
+
+/// The fields that some statement stores to. `None` means all, as `alloc` does.
+pub(super) fn written_fields(forms: &[Sexpr]) -> Option<FxHashSet<Name>> {
+    let mut fields = FxHashSet::default();
+    for statement in forms.iter().flat_map(Sexpr::descendants).filter_map(Sexpr::form) {
+        match statement {
+            ("alloc", _) => return None,
+            ("assign", [target, ..]) => fields.extend(target.form().map(|(field, _)| normal_name(field))),
+            _ => {}
+        }
+    }
+    Some(fields)
+}
+
+fn is_under_old(name: &Name, written: &Sexpr) -> bool {
+    match written.form() {
+        Some(("Old", _)) => written.atoms().any(|atom| normal_name(atom) == *name),
+        _ => written.list().unwrap_or_default().iter().any(|part| is_under_old(name, part)),
     }
 }
 
@@ -75,6 +99,15 @@ impl Terms<'_, '_, '_> {
         self.node(ExprKind::Chain(Chain::And, all), written.span)
     }
 
+    /// Whether it reads a field that no statement of the file changes, so that in every run it has the value that
+    /// it had at entry. Callers know only the contract, so under `Old` the contract says that value.
+    fn is_unchanged(&self, value: &Expr) -> bool {
+        let ExprKind::Read(location, field) = &*value.kind else { return false };
+        let is_written =
+            self.reader.written_fields.as_ref().is_none_or(|fields| fields.contains(&field.name));
+        !self.under_old && !is_written && matches!(*location.kind, ExprKind::Name(_))
+    }
+
     fn exists(&mut self, operands: &[Sexpr], support_only: bool, span: Span) -> Read<Expr> {
         let (body, equations) = operands.split_last().expect("the operands have been counted");
         let mut bindings: Vec<(Ident, Expr)> = Vec::new();
@@ -97,8 +130,17 @@ impl Terms<'_, '_, '_> {
         }
         let names: Vec<Name> = bindings.iter().map(|(ident, _)| ident.name.clone()).collect();
 
+        let (mut ahead, mut at_entry) = (Vec::new(), FxHashMap::default());
+        for (ident, value) in &bindings {
+            if self.is_unchanged(value) && is_under_old(&ident.name, body) {
+                let (name, span) = (self.reader.vocabulary.fresh(&format!("old_{}", ident.name)), value.span);
+                let old = ExprKind::Call(builtin(Builtin::Old, vec![value.clone()], span));
+                at_entry.insert(ident.name.clone(), name.clone());
+                ahead.push((Ident { name, span }, self.node(old, span)?));
+            }
+        }
+
         // The bindings are parallel, so a value that names an earlier variable is computed ahead of them all.
-        let mut ahead = Vec::new();
         for (i, (ident, value)) in bindings.iter_mut().enumerate() {
             if value.mentions(&|name| names[..i].contains(name)) {
                 let name = self.reader.vocabulary.fresh(&ident.name);
@@ -107,7 +149,10 @@ impl Terms<'_, '_, '_> {
             }
         }
         ahead.append(&mut bindings);
-        let body = self.region(Some(names), |this| this.term_for(body, support_only))?;
+        let body = self.region(Some(names), |this| {
+            this.regions.last_mut().expect("it has just begun").at_entry = at_entry;
+            this.term_for(body, support_only)
+        })?;
         self.bind(ahead, body, span)
     }
 }

@@ -56,6 +56,7 @@ pub(super) fn is_reserved(word: &str) -> bool {
 pub(super) struct Terms<'t, 'a, 'r> {
     pub reader: &'t mut Reader<'a, 'r>,
     pub dialect: Dialect,
+    pub under_old: bool,
     pub regions: Vec<Region>,
     /// The variable for each operand of `antiSp`, by its text.
     pub hoisted: FxHashMap<String, Name>,
@@ -66,8 +67,14 @@ pub(super) struct Terms<'t, 'a, 'r> {
 impl Reader<'_, '_> {
     /// Adds the uses of variables that are not constants to `free`.
     pub(super) fn formula(&mut self, written: &Sexpr, dialect: Dialect, free: &mut Vec<Ident>) -> Read<Expr> {
-        let mut terms =
-            Terms { reader: self, dialect, regions: Vec::new(), hoisted: FxHashMap::default(), free };
+        let mut terms = Terms {
+            reader: self,
+            dialect,
+            under_old: false,
+            regions: Vec::new(),
+            hoisted: FxHashMap::default(),
+            free,
+        };
         terms.region(None, |terms| terms.term(written))
     }
 }
@@ -148,7 +155,9 @@ impl Terms<'_, '_, '_> {
                 ExprKind::If(condition, branch(&operands[1])?, branch(&operands[2])?)
             }
             "Old" => {
+                let outer = std::mem::replace(&mut self.under_old, true);
                 let operand = self.region(None, |this| this.term(&operands[0]))?;
+                self.under_old = outer;
                 ExprKind::Call(builtin(Builtin::Old, vec![operand], written.head().span))
             }
             "Sp" => ExprKind::Call(builtin(Builtin::Sp, self.terms(operands)?, written.head().span)),
@@ -192,13 +201,16 @@ impl Terms<'_, '_, '_> {
             _ if word.trim_start_matches('-').starts_with(|c: char| c.is_ascii_digit()) => number(written)?,
             _ => {
                 let ident = ident(written)?;
-                let is_bound = self
-                    .regions
-                    .iter()
-                    .flat_map(|region| &region.binds)
-                    .any(|names| names.contains(&ident.name));
+                let binds =
+                    |region: &&Region| region.binds.as_ref().is_some_and(|names| names.contains(&ident.name));
+                let binder = self.regions.iter().rfind(binds);
+                if let Some(earlier) =
+                    binder.and_then(|binder| binder.at_entry.get(&ident.name)).filter(|_| self.under_old)
+                {
+                    return Ok(ExprKind::Name(earlier.clone()));
+                }
                 match self.reader.vocabulary.get(&ident.name) {
-                    _ if is_bound => {}
+                    _ if binder.is_some() => {}
                     Some(Meaning::Variable(_)) => self.free.push(ident.clone()),
                     Some(Meaning::Constant(_)) => _ = self.reader.vocabulary.used.insert(ident.name.clone()),
                     None if matches!(word, "true" | "false") => {

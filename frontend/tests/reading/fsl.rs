@@ -98,3 +98,18 @@ fn names_that_fl_cannot_spell_are_changed() {
     assert!(printed.contains("var in_ = add_one(x.next, k + 1);"), "{printed}");
     framelog_frontend::program(&printed).unwrap();
 }
+
+#[test]
+fn under_old_a_variable_for_a_field_that_nothing_writes_is_that_field_at_entry() {
+    let with = |body| {
+        let post = "(Exists (= z (next x)) (= (key z) (Old (key z))))";
+        read(Dialect::Separation, &format!("(Program p (x) ()) (Pre True) (Post {post}) {body}"))
+    };
+    assert!(
+        with("(assign (key x) c)")
+            .contains("let old_z = old(x.next); let z = x.next; z.key == old(old_z.key)")
+    );
+    for body in ["(assign (next x) x)", "(alloc r)"] {
+        assert!(with(body).contains("ensures let z = x.next; z.key == old(z.key)"));
+    }
+}
