@@ -158,6 +158,8 @@ fn usual_definitions() {
         fn spine(x: loc): int { if x.right == nil then peaks(x) else spine(x.right) }
         pred below(x: loc) { x != nil ==> x.key <= deep(x) && below(x.next) }
         fn twice(x: loc): int { if x == nil then x.key + x.key else x.key + twice(x.next) }
+        pred run(x: loc) { x != nil ==> x.key > 0 ==> run(x.next) }
+        pred runs(x: loc) { x != nil ==> run(x.left) && runs(x.next) }
         pred linked(x: loc, p: loc) { x != nil ==> let n = x.next; x.prev == p ** linked(n, x) }
         pred boxes(x: loc) { x != nil ==> let n = x.next; let b = x.left; acc(x) ** list(b) ** boxes(n) }
         pred rose(x: loc) { x != nil ==> let l = x.left; let n = x.next; acc(x) ** roses(l) ** rose(n) }
@@ -169,7 +171,7 @@ fn usual_definitions() {
         framelog_frontend::program(&(include_str!("../../../std/paper.fl").to_owned() + more)).unwrap();
     let formulas = "list(x); dll(x); lseg(x, y) ** list(y); length(x, k); slist(x); exists m: multiset<int> :: mkeys(x, m);
         btree(x); bst(x); avl(x); height(x, k); ttree(x); tree(x); heap(x); size(x); forwards(x) + backwards(y); list(last(x).left);
-        twice(x); peaks(x); spine(x); below(x); linked(x, nil); boxes(x); rose(x); until(x, y); founded(x); has(x, k); sp(list(x)) == sp(lseg(x, y)); sp(tree(x)) - {y};
+        runs(x); twice(x); peaks(x); spine(x); below(x); linked(x, nil); boxes(x); rose(x); until(x, y); founded(x); has(x, k); sp(list(x)) == sp(lseg(x, y)); sp(tree(x)) - {y};
         forall z: loc :: z in sp(list(x)) ==> size(z) <= k";
     let mut tally = Tally::default();
     for (seed, text) in seeds(0..4).flat_map(|seed| formulas.split(';').map(move |text| (seed, text))) {

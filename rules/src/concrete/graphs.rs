@@ -77,12 +77,12 @@ impl Writer<'_, '_> {
         self.template(text, &[("I", self.width(Some(shape)))], |this, role| this.role(role));
         for (source, target) in self.links(shape) {
             let graph = self.compiler.units.of_shape(source);
+            let hops =
+                self.demand.walk(graph).chain.is_some() && self.compiler.takes_each_step(graph, self.demand);
             let text = match target {
                 None if self.own_members(shape, source, width) => continue,
                 None => "result(R, J) :- from(R, I), edge(I, _, J).",
-                Some(to) if to == source && self.demand.walk(graph).chain.is_some() => {
-                    "to(R, J) :- from(R, I), shortcut(I, J)."
-                }
+                Some(to) if to == source && hops => "to(R, J) :- from(R, I), shortcut(I, J).",
                 Some(_) => "to(R, J) :- from(R, I), edge(I, _, J).",
             };
             let tuples = [("R", width), ("I", self.width(Some(source))), ("J", self.width(target))];

@@ -112,11 +112,15 @@ impl Compiler<'_> {
             && (stays || self.lead_to(&demand.walk(caller).steps, used))
     }
 
+    /// Whether the unit's own calls are its whole walk, so that it does not merely ride along.
+    pub(super) fn takes_each_step(&mut self, unit: UnitId, demand: &Demand) -> bool {
+        let own = demand.uses[&unit].iter().filter(|used| used.callee == unit).cloned().collect_vec();
+        self.lead_to_all(&own, &demand.walk(unit).steps)
+    }
+
     /// The calls whose recursion ends wherever the unit has a result, so that they need no default.
     pub(super) fn ending_calls(&mut self, unit: UnitId, demand: &Demand) -> FxHashSet<T> {
-        let own = demand.uses[&unit].iter().filter(|used| used.callee == unit).cloned().collect_vec();
-        let needs_each_step =
-            demand.functional.contains(&unit) && self.lead_to_all(&own, &demand.walk(unit).steps);
+        let needs_each_step = demand.functional.contains(&unit) && self.takes_each_step(unit, demand);
         let (implied, others): (Vec<&Use>, Vec<&Use>) =
             demand.uses[&unit].iter().partition(|used| self.is_implied(unit, used, demand));
         let calls = implied.into_iter().map(|used| used.call).filter(|_| needs_each_step);
