@@ -12,7 +12,7 @@ use std::time::{Duration, Instant};
 use serde_json::Value;
 use support::Project;
 
-const RUNS: usize = 5;
+const RUNS: usize = 3;
 
 const ONE_PROCEDURE: &str = "field next: loc;
 pred list(x: loc) { if x == nil then true else let n = x.next; acc(x) ** list(n) }
@@ -85,7 +85,7 @@ fn main() -> io::Result<()> {
     )?;
     writeln!(out, "|---|---|---|---|---|---|---|---|")?;
     project.write("one.fl", ONE_PROCEDURE);
-    compare(out, &project, "one list procedure", &[project.path().join("one.fl")], 4 * RUNS + 1)?;
+    compare(out, &project, "one list procedure", &[project.path().join("one.fl")], 7 * RUNS)?;
     if std::env::var_os("FRAMELOG_CORPUS").is_some() {
         let is_wrong = |file: &PathBuf| file.ends_with(Path::new("rbt_insert.fsl"));
         for dialect in ["fl", "sl"] {

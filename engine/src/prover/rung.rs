@@ -79,7 +79,7 @@ impl Rung<'_> {
         later.obligation.sequent.follows(&self.tier.terms.borrow(), &earlier.obligation.sequent)
     }
 
-    /// Says whether that settles this depth for them, as it does not if the solver gives up.
+    /// Says whether the solver answered.
     fn try_together(&self, goals: &mut [&mut Goal], link: &mut Link) -> Result<bool, Error> {
         let sequents = goals.iter().map(|goal| &goal.obligation.sequent).collect_vec();
         let problem = Problem {
@@ -91,9 +91,7 @@ impl Rung<'_> {
         };
         let start = Instant::now();
         let grounding = ground::query(&mut self.tier.terms.borrow_mut(), &problem);
-        if !self.depth.admits(&grounding.query) {
-            return Ok(true);
-        }
+
         // Goals that go together keep half their time for going alone.
         let is_alone = goals.len() == 1;
         let time_left = goals.iter().map(|goal| goal.time_left).min().unwrap_or_default();

@@ -27,7 +27,7 @@ pub(super) fn pursue(proof: &mut Proof, task: &Task, link: &mut Link) -> Result<
     let theory = proof.tier.theory.clone();
     proof.climb(&[touched], link)?;
     if !proof.is_done() && !discover::has_segments(&theory.basis) {
-        proof.climb(&[once.if_small()], link)?;
+        proof.climb(&[once], link)?;
     }
     if proof.hopes().is_empty() {
         return Ok(Vec::new());

@@ -1,6 +1,5 @@
 //! How far instantiation goes. A proof climbs a ladder of depths, since most need only the first rungs.
 
-use crate::smt::Query;
 use crate::tier::Knowledge;
 
 /// Which applications are unfolded because of where they start.
@@ -27,8 +26,6 @@ pub struct Depth {
     /// Instantiation stops at this many terms.
     pub(super) terms: usize,
     pub(super) steps: u32,
-    /// A query with more nodes is not asked at all.
-    nodes: usize,
 }
 
 impl Depth {
@@ -40,7 +37,6 @@ impl Depth {
         background: false,
         terms: 6_000,
         steps: 2_000_000,
-        nodes: usize::MAX,
     };
     const TOUCHED: Self =
         Self { anchoring: Anchoring::Touched, lemma_rounds: 2, steps: 6_000_000, ..Self::SELECTED };
@@ -77,15 +73,6 @@ impl Depth {
     pub const INFERENCE: Self = Self { background: true, lemma_rounds: 1, steps: 1_000_000, ..Self::ONCE };
     pub(crate) const MUTUAL_INFERENCE: Self =
         Self { unfoldings: 3, lemma_rounds: 2, terms: 3_000, ..Self::INFERENCE };
-
-    /// The same depth, for just those goals that it is cheap for.
-    pub fn if_small(self) -> Self {
-        Self { nodes: 5_000, ..self }
-    }
-
-    pub fn admits(&self, query: &Query) -> bool {
-        query.formulas.nodes().len() <= self.nodes
-    }
 
     /// Whether it is worth trying with what the Datalog tier knows.
     pub fn suits(&self, knowledge: &Knowledge) -> bool {
