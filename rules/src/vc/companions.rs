@@ -111,9 +111,13 @@ pub(super) fn is_twin(terms: &mut Terms, group: &[(RelationId, Term)], other: Re
     if own.role != theirs.role || own.params != theirs.params || !terms.is_alone(other) {
         return false;
     }
-    let mentions_other = !terms.recursive_calls(other, equation).is_empty();
-    let renamed = terms.replace_applications(equation, &|terms, callee, args| {
-        (callee == id).then(|| terms.apply(other, args[0], &args[1..]))
-    });
-    !mentions_other && renamed == terms.relation(other).body
+    // Renaming folds base cases, so one way shows only that `other` solves the equation, not that it is least.
+    let body = theirs.body;
+    renamed(terms, equation, id, other) == body && renamed(terms, body, other, id) == equation
+}
+
+fn renamed(terms: &mut Terms, template: Term, from: RelationId, to: RelationId) -> Term {
+    terms.replace_applications(template, &|terms, callee, args| {
+        (callee == from).then(|| terms.apply(to, args[0], &args[1..]))
+    })
 }
