@@ -99,6 +99,11 @@ impl Terms {
         }
     }
 
+    /// For a relation whose equation leaves some values open. Those may depend on fields that it does not mention.
+    pub(crate) fn depend_on_all_fields(&mut self, id: RelationId) {
+        self.relations[id.0].fields = FieldSet::ALL;
+    }
+
     fn base_case(&self, body: Term) -> Option<[Term; 3]> {
         let (Head::Ite, &[guard, value, _]) = (self.head(body), self.args(body)) else { return None };
         let (Head::Eq, &[a, b]) = (self.head(guard), self.args(guard)) else { return None };

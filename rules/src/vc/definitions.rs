@@ -44,14 +44,15 @@ impl Inference<'_, '_> {
         let equations: Vec<Term> = bodies.iter().map(|body| supports.put_in(terms, body.ends)).collect();
         let ends = is_function.then(|| self.ends(&ends, &equations, &supports));
 
+        let is_determined = !is_function || group.iter().all(|member| calls_plainly(&member.body, member));
         let terms = &mut self.vocabulary.terms;
         let mut members = Vec::new();
         for (at, member) in group.iter().enumerate() {
             let (value, support) = (terms.generic_application(values[at]), supports.templates[at]);
             let mut body = supports.put_in(terms, bodies[at].value);
             if let Some(ends) = &ends {
-                let known = group.iter().all(|member| calls_plainly(&member.body, member));
-                let elsewhere = if known { terms.default_value(member.body.sort.into()) } else { value };
+                let elsewhere =
+                    if is_determined { terms.default_value(member.body.sort.into()) } else { value };
                 body = where_it_ends(terms, body, equations[at], (ends.templates[at], elsewhere));
             }
             if terms.leaks_bound_variable(body) {
@@ -64,6 +65,9 @@ impl Inference<'_, '_> {
                 .insert(member.name.clone(), Denotation { value, support, ends: Term::TRUE });
         }
         terms.define(&members);
+        if !is_determined {
+            values.iter().for_each(|&id| terms.depend_on_all_fields(id));
+        }
         self.vocabulary.relations.extend(values);
         Ok(())
     }

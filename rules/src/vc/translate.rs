@@ -268,7 +268,9 @@ impl<'a> Translator<'a> {
         };
         let nothing = self.terms.empty(Ty::LocSet);
         let support = self.terms.ite(passes, body.support, nothing);
-        let mut whole = self.combine(value, &[anywhere, Denotation { support, ..body }]);
+        // Ending must depend on nothing outside the support, by which it is framed.
+        let ends = self.terms.implies(passes, body.ends);
+        let mut whole = self.combine(value, &[anywhere, Denotation { support, ends, ..body }]);
         whole.ends = self.terms.forall(&bound, whole.ends);
         self.quantified.push((bound, whole.support));
         whole
