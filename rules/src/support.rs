@@ -8,7 +8,7 @@ use framelog_frontend::dependence::{Dependence, fixed_by_guard};
 
 /// A set of locations. Its expressions stand for their values only: what they read is listed separately.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Support {
+pub(crate) enum Support {
     Cell(Expr),
     /// The support of a definition's body, given only the arguments that it depends on.
     Call(Name, Vec<Expr>),
@@ -25,9 +25,9 @@ pub enum Support {
 }
 
 impl Support {
-    pub const EMPTY: Self = Support::Union(Vec::new());
+    pub(crate) const EMPTY: Self = Support::Union(Vec::new());
 
-    pub fn of(expr: &Expr, dependence: &Dependence) -> Self {
+    pub(crate) fn of(expr: &Expr, dependence: &Dependence) -> Self {
         Self::by_equations(expr, dependence).without(&mut Vec::new())
     }
 
@@ -68,7 +68,7 @@ impl Support {
     }
 
     /// The support of a definition's body, in terms of only the parameters that it depends on.
-    pub fn of_definition(definition: &Definition, dependence: &Dependence) -> Self {
+    pub(crate) fn of_definition(definition: &Definition, dependence: &Dependence) -> Self {
         let others = definition.params.iter().zip(dependence.support_params(&definition.name));
         others
             .filter(|(_, decides)| !**decides)
@@ -77,11 +77,11 @@ impl Support {
             })
     }
 
-    pub fn is_empty(&self) -> bool {
+    pub(crate) fn is_empty(&self) -> bool {
         *self == Self::EMPTY
     }
 
-    pub fn mentions(&self, var: &Var) -> bool {
+    pub(crate) fn mentions(&self, var: &Var) -> bool {
         match self {
             Self::Cell(location) => mentions(location, var),
             Self::Call(_, args) => args.iter().any(|arg| mentions(arg, var)),

@@ -132,7 +132,7 @@ impl<'a> Instances<'a> {
         self.assert_as_is(formula, origin);
     }
 
-    pub(super) fn assert_as_is(&mut self, formula: Term, origin: Origin) {
+    fn assert_as_is(&mut self, formula: Term, origin: Origin) {
         if formula != Term::TRUE {
             self.selection.assertions.insert(formula);
             self.visit(formula, Use { polarity: Polarity::Positive, origin });

@@ -25,7 +25,6 @@ pub struct Problem<'a> {
     pub vocabulary: &'a Vocabulary,
     pub discovered: &'a Discovered,
     pub knowledge: &'a Knowledge,
-
     pub sequents: &'a [&'a Sequent],
     pub depth: Depth,
 }

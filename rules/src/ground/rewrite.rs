@@ -88,7 +88,7 @@ impl<'a> Rewriter<'a> {
         Some(truth)
     }
 
-    pub(super) fn holds(&self, terms: &Terms, formula: Term) -> bool {
+    fn holds(&self, terms: &Terms, formula: Term) -> bool {
         self.known.holds(formula)
             || terms.head(formula) == Head::And
                 && terms.args(formula).iter().all(|&part| self.known.holds(part))

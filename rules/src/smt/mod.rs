@@ -40,7 +40,7 @@ pub struct Function {
     pub range: Sort,
     /// For people who read dumps. It is left out of what the solver gets and of what keys its answer.
     #[serde(skip)]
-    pub label: String,
+    label: String,
 }
 
 /// These mean what they do in SMT-LIB.
@@ -99,12 +99,12 @@ pub struct Instance {
 }
 
 impl Formulas {
-    pub fn declare(&mut self, label: String, domain: Vec<Sort>, range: Sort) -> FunctionId {
+    pub(crate) fn declare(&mut self, label: String, domain: Vec<Sort>, range: Sort) -> FunctionId {
         self.functions.push(Function { domain, range, label });
         FunctionId(self.functions.len() as u32 - 1)
     }
 
-    pub fn node(&mut self, operator: Operator, args: &[NodeId]) -> NodeId {
+    pub(crate) fn node(&mut self, operator: Operator, args: &[NodeId]) -> NodeId {
         NodeId(self.nodes.insert_full(Node { operator, args: args.into() }).0 as u32)
     }
 
@@ -140,7 +140,7 @@ impl Formulas {
         }
     }
 
-    pub fn assert(&mut self, formula: NodeId) {
+    pub(crate) fn assert(&mut self, formula: NodeId) {
         self.assertions.push(formula);
     }
 

@@ -183,7 +183,6 @@ pub struct Terms {
     ranks: Vec<Rank>,
     /// Whether a term has parameters or bound variables inside.
     open: Vec<bool>,
-
     numerals: IndexSet<BigInt, FxBuildHasher>,
     relations: Vec<Relation>,
     fields: Vec<(Name, Ty)>,

@@ -41,7 +41,6 @@ pub(super) const FUNCTIONS: &[(&str, Function)] = &[
     ("separation", separation),
     ("generic", generic),
     ("instance", |terms, args, out| out.push(smallvec![terms.instantiate_at(args[0], args[1])])),
-    ("is_formula", |terms, args, out| filter(terms.ty(args[0]) == Ty::Bool, out)),
     ("is_location", |terms, args, out| filter(terms.ty(args[0]) == Ty::Loc, out)),
     ("is_set", |terms, args, out| filter(terms.ty(args[0]) == Ty::LocSet, out)),
     ("is_cell", |terms, args, out| filter(terms.head(args[0]) == Head::Single, out)),
