@@ -1,6 +1,6 @@
-//! Constructors for core expressions that are made by a transformation rather than read from text.
+//! What transformations of core expressions share: constructors, traversals and new names.
 //!
-//! The logical ones drop constant operands, but never one that could add to the support.
+//! The logical constructors drop constant operands, but never one that could add to the support.
 
 use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};

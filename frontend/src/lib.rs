@@ -22,5 +22,6 @@ pub use check::{
     Checked, Exports, Expression, Item, Occurrence, Scope, SourceMap, Target, check, check_expression,
 };
 pub use diagnostic::{Code, Diagnostic, Errors, Label, Severity};
-pub use read::{Dialect, Language, Parsed, expression, parse, program, program_in};
+pub use fsl::Dialect;
+pub use read::{Language, Parsed, expression, parse, program, program_in};
 pub use syntax::tree::Import;

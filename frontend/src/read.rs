@@ -3,20 +3,15 @@
 use crate::check::{Scope, check, check_expression};
 use crate::core::{Expr, Name, Program, Sort};
 use crate::diagnostic::{Errors, Report};
+use crate::fsl::{self, Dialect};
+use crate::syntax;
 use crate::syntax::tree::{File, Import};
-use crate::{fsl, syntax};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Language {
     Fl,
     /// With no dialect, the file's own operators decide.
     Fsl(Option<Dialect>),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Dialect {
-    FrameLogic,
-    Separation,
 }
 
 impl Language {

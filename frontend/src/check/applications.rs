@@ -7,50 +7,9 @@ use super::lowering::{Lowering, Place};
 use super::scope::{Kind, Signature};
 use crate::core::{Expr, ExprKind, Op, Sort};
 use crate::diagnostic::{Code, Diagnostic, counted};
+use crate::syntax::Builtin;
 use crate::syntax::tree::{self, Call, Ident};
 use crate::text::Span;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) enum Builtin {
-    Acc,
-    Sp,
-    Old,
-    Min,
-    Max,
-    Complement,
-    Alloc,
-    Free,
-}
-
-impl Builtin {
-    const ALL: [Self; 8] =
-        [Self::Acc, Self::Sp, Self::Old, Self::Min, Self::Max, Self::Complement, Self::Alloc, Self::Free];
-
-    pub(crate) fn name(self) -> &'static str {
-        match self {
-            Self::Acc => "acc",
-            Self::Sp => "sp",
-            Self::Old => "old",
-            Self::Min => "min",
-            Self::Max => "max",
-            Self::Complement => "complement",
-            Self::Alloc => "alloc",
-            Self::Free => "free",
-        }
-    }
-
-    pub(crate) fn arity(self) -> usize {
-        match self {
-            Self::Alloc => 0,
-            Self::Min | Self::Max => 2,
-            _ => 1,
-        }
-    }
-
-    pub(crate) fn named(name: &str) -> Option<Self> {
-        Self::ALL.into_iter().find(|builtin| builtin.name() == name)
-    }
-}
 
 impl Lowering<'_> {
     /// The built-in that a call means. A declaration of the same name hides it, unless the call could only be

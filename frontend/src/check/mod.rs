@@ -15,7 +15,6 @@ mod surprises;
 
 use std::sync::Arc;
 
-pub(crate) use applications::Builtin;
 use lowering::{Lowering, Place, Role};
 use scope::Visible;
 pub use scope::{Exports, Scope};

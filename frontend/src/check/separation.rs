@@ -1,6 +1,5 @@
 //! Lowering `sl`: recognising the precise fragment of separation logic, and saying why a formula is outside it.
 
-use super::applications::Builtin;
 use super::definitions::{HeapFree, Reason};
 use super::expressions::all;
 use super::lowering::{Lowering, Role};
@@ -9,6 +8,7 @@ use crate::build;
 use crate::core::{Expr, ExprKind, Op, Quantifier, Site};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::separation::{Formula, FormulaKind};
+use crate::syntax::Builtin;
 use crate::syntax::tree::{self, Binary, Binding, Chain};
 
 impl Lowering<'_> {

@@ -1,11 +1,11 @@
 //! Lowering statements.
 
-use super::applications::Builtin;
 use super::expressions::{all, mismatch};
 use super::lowering::{Lowering, Place, Role};
 use super::scope::Kind;
 use crate::core::{Expr, ExprKind, Name, Site, Sort, Statement, StatementKind, Var};
 use crate::diagnostic::{Code, Diagnostic, counted};
+use crate::syntax::Builtin;
 use crate::syntax::tree::{self, Block, Call, Ident, Value};
 use crate::text::Span;
 

@@ -1,5 +1,6 @@
 //! Formulas and terms: the paper's figure "Syntax of frame logic".
 
+use std::fmt;
 use std::sync::Arc;
 
 use num_bigint::BigInt;
@@ -26,6 +27,20 @@ impl Sort {
             Sort::IntSet | Sort::Multiset | Sort::Seq => Some(Sort::Int),
             Sort::Loc | Sort::Int | Sort::Bool => None,
         }
+    }
+}
+
+impl fmt::Display for Sort {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Sort::Loc => "loc",
+            Sort::Int => "int",
+            Sort::Bool => "bool",
+            Sort::LocSet => "set<loc>",
+            Sort::IntSet => "set<int>",
+            Sort::Multiset => "multiset<int>",
+            Sort::Seq => "seq<int>",
+        })
     }
 }
 

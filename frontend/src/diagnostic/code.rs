@@ -34,12 +34,6 @@ macro_rules! codes {
     };
 }
 
-impl Code {
-    pub fn from_name(name: &str) -> Option<Code> {
-        Code::ALL.iter().copied().find(|code| code.name() == name)
-    }
-}
-
 codes! {
     /// The file is not text in UTF-8, UTF-16 or UTF-32. A legacy code page is accepted in comments only, since
     /// its letters cannot be told apart. Save the file as UTF-8.

@@ -4,10 +4,9 @@ use itertools::Itertools;
 
 use super::terms::{call, support};
 use super::vocabulary::{Meaning, ident};
-use super::{Read, Reader};
+use super::{Dialect, Read, Reader};
 use crate::core::Sort;
 use crate::diagnostic::{Code, Diagnostic, counted};
-use crate::read::Dialect;
 use crate::sexpr::Sexpr;
 use crate::syntax::tree::{Binary, Binding, Contract, Declaration, DeclarationKind, Expr, ExprKind, Ident};
 

@@ -13,10 +13,15 @@ use vocabulary::{Meaning, Vocabulary};
 
 use crate::core::{Name, Sort};
 use crate::diagnostic::{Code, Diagnostic, Report};
-use crate::read::Dialect;
 use crate::sexpr::{self, Notation, Sexpr};
 use crate::syntax::tree::{Declaration, DeclarationKind, File};
 use crate::text::Span;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Dialect {
+    FrameLogic,
+    Separation,
+}
 
 /// One error ends the reading of a top-level form or a statement.
 type Read<T> = Result<T, Diagnostic>;

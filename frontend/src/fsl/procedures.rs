@@ -5,12 +5,11 @@ use rustc_hash::FxHashMap;
 
 use super::terms::{builtin, call};
 use super::vocabulary::{Meaning, ident};
-use super::{DECLARATIONS, Read, Reader, unassigned};
-use crate::check::Builtin;
+use super::{DECLARATIONS, Dialect, Read, Reader, unassigned};
 use crate::core::Name;
 use crate::diagnostic::{Code, Diagnostic, counted};
-use crate::read::Dialect;
 use crate::sexpr::Sexpr;
+use crate::syntax::Builtin;
 use crate::syntax::tree::{
     Binding, Block, Call, Contract, Declaration, DeclarationKind, Expr, ExprKind, Ident, Procedure,
     Statement, StatementKind, Value,

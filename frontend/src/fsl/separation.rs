@@ -2,14 +2,13 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Read;
 use super::terms::{Terms, builtin, support};
 use super::vocabulary::{Meaning, ident};
-use crate::check::Builtin;
+use super::{Dialect, Read};
 use crate::core::{Name, Sort};
 use crate::diagnostic::{Code, Diagnostic};
-use crate::read::Dialect;
 use crate::sexpr::Sexpr;
+use crate::syntax::Builtin;
 use crate::syntax::token::normal_name;
 use crate::syntax::tree::{Binary, Chain, Expr, ExprKind, Ident};
 use crate::text::Span;

@@ -5,15 +5,13 @@ use rustc_hash::FxHashMap;
 
 use super::hoisting::Region;
 use super::vocabulary::{Meaning, ident};
-use super::{Read, Reader};
-use crate::check::Builtin;
+use super::{Dialect, Read, Reader};
 use crate::core::{Name, Sort};
 use crate::diagnostic::{Code, Diagnostic, counted};
 use crate::limits;
-use crate::read::Dialect;
 use crate::sexpr::Sexpr;
-use crate::syntax::integer;
 use crate::syntax::tree::{Binary, Call, Chain, Expr, ExprKind, Ident};
+use crate::syntax::{Builtin, integer};
 use crate::text::Span;
 
 const CONSTANTS: [&str; 5] = ["nil", "True", "False", "EmptySetLoc", "EmptySetInt"];

@@ -5,13 +5,11 @@
 mod layout;
 mod raise;
 
-use std::fmt;
-
 use layout::Layout;
 use raise::{Raiser, Spellings};
 
 use crate::check::Item;
-use crate::core::{Declaration, Expr, Program, Sort, Statement};
+use crate::core::{Declaration, Expr, Program, Statement};
 use crate::diagnostic::Diagnostic;
 use crate::read::{Language, parse};
 use crate::syntax::tree::{DeclarationKind, File};
@@ -88,18 +86,4 @@ pub fn formatted(text: &str) -> Result<String, Vec<Diagnostic>> {
 fn file(text: &str, file: &File) -> String {
     let lines = Layout::render(text, &file.comments, WIDTH, |layout| layout.file(file));
     if lines.is_empty() { lines } else { lines + "\n" }
-}
-
-impl fmt::Display for Sort {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Sort::Loc => "loc",
-            Sort::Int => "int",
-            Sort::Bool => "bool",
-            Sort::LocSet => "set<loc>",
-            Sort::IntSet => "set<int>",
-            Sort::Multiset => "multiset<int>",
-            Sort::Seq => "seq<int>",
-        })
-    }
 }

@@ -1,5 +1,6 @@
 //! The `.fl` grammar: text to a tree and errors, never only an error.
 
+mod builtin;
 mod declarations;
 mod expressions;
 mod operators;
@@ -8,6 +9,7 @@ mod statements;
 pub(crate) mod token;
 pub(crate) mod tree;
 
+pub(crate) use builtin::Builtin;
 pub(crate) use expressions::integer;
 pub(crate) use operators::Level;
 use parser::Parser;

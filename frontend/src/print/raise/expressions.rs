@@ -4,10 +4,9 @@ use num_traits::Signed;
 
 use super::{Raiser, ident};
 use crate::build::constant;
-use crate::check::Builtin;
 use crate::core::{Expr, ExprKind, Name, Op, Sort, Var, VarId};
-use crate::syntax::Level;
 use crate::syntax::tree::{self, Binary, Call, Chain, ExprKind as Written};
+use crate::syntax::{Builtin, Level};
 
 /// Puts parentheses around an operand that binds less tightly than `level`, or that would swallow what follows.
 pub(super) fn at_level(mut operand: tree::Expr, level: Level) -> tree::Expr {

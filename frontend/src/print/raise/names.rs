@@ -2,8 +2,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::check::Builtin;
 use crate::core::{Declaration, Expr, ExprKind, Name, Op, Var, VarId};
+use crate::syntax::Builtin;
 use crate::syntax::token::{is_name, is_name_character};
 
 /// Words that are names in most places but not in all.

@@ -5,10 +5,9 @@ use indexmap::IndexMap;
 use super::expressions::{annotation, at_level};
 use super::{Raiser, ident};
 use crate::build::free_variables;
-use crate::check::Builtin;
 use crate::core::{Expr, Statement, StatementKind, Var};
-use crate::syntax::Level;
 use crate::syntax::tree::{self, Block, Ident, StatementKind as Written, Value};
+use crate::syntax::{Builtin, Level};
 use crate::text::Span;
 
 /// The variables that a statement itself reads or assigns.
