@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::expressions::all;
 use super::lowering::{Lowering, Place};
-use super::scope::{Kind, Signature};
+use super::signature::{Kind, Signature};
 use crate::core::{Expr, ExprKind, Op, Sort};
 use crate::diagnostic::{Code, Diagnostic, counted};
 use crate::syntax::Builtin;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::definitions::{HeapFree, Reason};
+use super::heap_free::{HeapFree, Reason};
 use super::lowering::{Lowering, Place, Role};
 use crate::core::{
     Body, Contract, Declaration, Definition, DefinitionKind, Expr, Field, Lemma, Name, Procedure, Site, Sort,

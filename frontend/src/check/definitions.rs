@@ -3,9 +3,10 @@
 
 use std::sync::Arc;
 
-use super::scope::{Kind, Visible};
+use super::scope::Visible;
+use super::signature::Kind;
 use super::{Item, SourceMap, fragment, recursion};
-use crate::core::{Declaration, Definition, DefinitionKind, Expr, ExprKind, Name, Op, Site};
+use crate::core::{Declaration, Definition, DefinitionKind, Expr, ExprKind, Name, Site};
 use crate::dependence::{self, applications};
 use crate::diagnostic::{Code, Diagnostic, Report};
 use crate::limits;
@@ -122,52 +123,4 @@ fn is_uniform(members: &[Member], names: &[Name], visible: &Visible, report: &mu
         }
     }
     true
-}
-
-/// An expression that must not read the heap. That can be checked only once all definitions are known.
-pub(super) struct HeapFree {
-    pub expr: Expr,
-    pub reason: Reason,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Reason {
-    Constant,
-    /// It stands in `sl`, at the place described.
-    Separation(&'static str),
-}
-
-impl HeapFree {
-    pub(super) fn check(&self, source_map: &SourceMap, visible: &Visible, report: &mut Report) {
-        let Some(culprit) = first_read(&self.expr, visible) else { return };
-        let what = match &*culprit.kind {
-            ExprKind::Read(field, _) => format!("this reads the field `{field}`"),
-            ExprKind::Apply(name, _) => format!("`{name}` reads the heap"),
-            _ => "this is about the heap".to_owned(),
-        };
-        let span = source_map.span(culprit.site);
-        report.add(match self.reason {
-            Reason::Constant => Diagnostic::new(Code::ConstantReadsHeap, span, format!("{what}, which a constant cannot"))
-                .with_help("make it a function without parameters"),
-            Reason::Separation(place) => {
-                let help = match &*culprit.kind {
-                    ExprKind::Read(field, _) => format!("name the value: `exists v: {} :: x.{field} |-> v ** …`", culprit.sort),
-                    _ => "only `sl` predicates, joined by `**`, `&&` and `if`, describe the heap inside `sl`; say the rest outside it".to_owned(),
-                };
-                Diagnostic::new(Code::OutsideSeparationLogic, span, format!("{what}, which in `sl` {place} cannot")).with_help(help)
-            }
-        });
-    }
-}
-
-fn first_read<'a>(expr: &'a Expr, visible: &Visible) -> Option<&'a Expr> {
-    let is_spatial = |name: &Name| {
-        visible.get(name).is_some_and(|callee| callee.kind == Kind::Predicate { separation: true })
-    };
-    match &*expr.kind {
-        ExprKind::Old(_) => None,
-        ExprKind::Read(..) | ExprKind::Acc(_) | ExprKind::Op(Op::Star, _) => Some(expr),
-        ExprKind::Apply(name, _) if visible.reads(name).is_some() || is_spatial(name) => Some(expr),
-        _ => expr.children().find_map(|child| first_read(child, visible)),
-    }
 }

@@ -1,7 +1,7 @@
 //! Lowering expressions: names, binders and the sorts that contexts demand.
 
 use super::lowering::{Lowering, Place, Role};
-use super::scope::{Kind, Signature};
+use super::signature::{Kind, Signature};
 use crate::core::{Expr, ExprKind, Name, Op, Quantifier, Site, Sort, Var};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::syntax::tree::{self, Binding, Ident};

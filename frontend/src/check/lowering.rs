@@ -4,8 +4,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::definitions::HeapFree;
-use super::scope::{Kind, Signature, Visible};
+use super::heap_free::HeapFree;
+use super::scope::Visible;
+use super::signature::{Kind, Signature};
 use super::{Occurrence, SourceMap, Target};
 use crate::core::{Name, Site, Sort, Var, VarId};
 use crate::diagnostic::{Code, Diagnostic, Report};

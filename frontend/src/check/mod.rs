@@ -5,11 +5,13 @@ mod declarations;
 mod definitions;
 mod expressions;
 mod fragment;
+mod heap_free;
 mod lowering;
 mod operators;
 mod recursion;
 mod scope;
 mod separation;
+mod signature;
 mod statements;
 mod surprises;
 

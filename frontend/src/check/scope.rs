@@ -1,4 +1,4 @@
-//! What one file may know of a declaration, and which declarations it sees.
+//! Which declarations one file sees: its own, and those that its imports export.
 
 use std::collections::BTreeMap;
 use std::collections::hash_map::Entry;
@@ -6,95 +6,12 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::fragment::Outside;
-use crate::core::{DefinitionKind, Name, Program, Sort, Var};
-use crate::dependence::{Dependence, Reads};
+use super::signature::{Kind, Signature};
+use crate::core::{DefinitionKind, Name, Program, Var};
+use crate::dependence::Dependence;
 use crate::diagnostic::{Code, Diagnostic, Report};
-use crate::syntax::tree::{self, DeclarationKind};
+use crate::syntax::tree;
 use crate::text::Span;
-
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Signature {
-    pub kind: Kind,
-    pub params: Vec<(Name, Sort)>,
-    pub reads: Reads,
-    /// A definition's size with those that it uses written out.
-    pub expansion: usize,
-    /// Why `verify` does not take this definition, lemma or contract.
-    pub outside: Option<Outside>,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Kind {
-    Field(Sort),
-    Constant {
-        sort: Sort,
-        defined: bool,
-    },
-    Function {
-        sort: Sort,
-        defined: bool,
-    },
-    Predicate {
-        separation: bool,
-    },
-    Lemma,
-    Procedure {
-        results: Vec<Sort>,
-    },
-    /// Its declaration has a syntax error, so its uses are not judged.
-    Broken,
-}
-
-impl Kind {
-    pub(super) fn noun(&self) -> &'static str {
-        match self {
-            Kind::Field(_) => "a field",
-            Kind::Constant { .. } => "a constant",
-            Kind::Function { defined: true, .. } => "a function",
-            Kind::Function { defined: false, .. } => "an uninterpreted function",
-            Kind::Predicate { .. } => "a predicate",
-            Kind::Lemma => "a lemma",
-            Kind::Procedure { .. } => "a procedure",
-            Kind::Broken => "a declaration",
-        }
-    }
-
-    /// If it can be applied in an expression: the sort of the value, and whether it has a definition.
-    pub(super) fn value(&self) -> Option<(Sort, bool)> {
-        match *self {
-            Kind::Constant { sort, defined } | Kind::Function { sort, defined } => Some((sort, defined)),
-            Kind::Predicate { .. } => Some((Sort::Bool, true)),
-            _ => None,
-        }
-    }
-}
-
-impl Signature {
-    fn new(kind: Kind, params: Vec<(Name, Sort)>) -> Self {
-        Self { kind, params, reads: None, expansion: 0, outside: None }
-    }
-
-    fn of(declaration: &tree::Declaration) -> Self {
-        let kind = match &declaration.kind {
-            DeclarationKind::Field(sort) => Kind::Field(*sort),
-            DeclarationKind::Constant(sort, value) => {
-                Kind::Constant { sort: *sort, defined: value.is_some() }
-            }
-            DeclarationKind::Function(sort, body) => Kind::Function { sort: *sort, defined: body.is_some() },
-            DeclarationKind::Predicate { separation, .. } => Kind::Predicate { separation: *separation },
-            DeclarationKind::Lemma(_) => Kind::Lemma,
-            DeclarationKind::Procedure(procedure) => {
-                Kind::Procedure { results: procedure.results.iter().map(|result| result.sort).collect() }
-            }
-            DeclarationKind::Broken => Kind::Broken,
-        };
-        Self::new(
-            kind,
-            declaration.params.iter().map(|param| (param.ident.name.clone(), param.sort)).collect(),
-        )
-    }
-}
 
 /// All that the files which import a file need of it. It holds no position, and nothing of a procedure's body.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]

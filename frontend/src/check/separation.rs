@@ -1,9 +1,9 @@
 //! Lowering `sl`: recognising the precise fragment of separation logic, and saying why a formula is outside it.
 
-use super::definitions::{HeapFree, Reason};
 use super::expressions::all;
+use super::heap_free::{HeapFree, Reason};
 use super::lowering::{Lowering, Role};
-use super::scope::Kind;
+use super::signature::Kind;
 use crate::build;
 use crate::core::{Expr, ExprKind, Op, Quantifier, Site};
 use crate::diagnostic::{Code, Diagnostic};

@@ -2,7 +2,7 @@
 
 use super::expressions::{all, mismatch};
 use super::lowering::{Lowering, Place, Role};
-use super::scope::Kind;
+use super::signature::Kind;
 use crate::core::{Expr, ExprKind, Name, Site, Sort, Statement, StatementKind, Var};
 use crate::diagnostic::{Code, Diagnostic, counted};
 use crate::syntax::Builtin;

@@ -4,6 +4,7 @@ mod definitions;
 mod hoisting;
 mod procedures;
 mod separation;
+mod statements;
 mod terms;
 mod unassigned;
 mod vocabulary;

@@ -5,6 +5,7 @@ mod declarations;
 mod expressions;
 mod operators;
 mod parser;
+mod sorts;
 mod statements;
 pub(crate) mod token;
 pub(crate) mod tree;
