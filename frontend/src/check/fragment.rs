@@ -74,40 +74,23 @@ pub(super) fn summarise(members: &[Member], visible: &mut Visible) {
 
 /// Fills in [`Item::unverifiable`]. Contracts go first, since bodies use them.
 pub(super) fn check(items: &mut [Item], visible: &mut Visible) {
-    let mut found: Vec<Vec<(Site, Outside)>> = Vec::new();
+    let mut in_contracts = Vec::new();
     for item in items.iter() {
-        let name = item.declaration.name();
-        let contract = match &item.declaration {
-            Declaration::Lemma(lemma) => vec![&lemma.requires, &lemma.ensures],
-            Declaration::Procedure(procedure) => {
-                vec![&procedure.contract.requires, &procedure.contract.ensures]
-            }
-            _ => Vec::new(),
-        };
-        let in_contract: Vec<_> = contract.into_iter().flat_map(|expr| causes(name, expr, visible)).collect();
-        if let Some((_, outside)) = in_contract.first() {
-            visible.own_mut(name).outside = Some(outside.clone());
+        let found = causes_in_contract(&item.declaration, visible);
+        if let Some((_, outside)) = found.first() {
+            visible.own_mut(item.declaration.name()).outside = Some(outside.clone());
         }
-        found.push(in_contract);
+        in_contracts.push(found);
     }
     let names: FxHashMap<Name, _> = items
         .iter()
         .map(|item| (item.declaration.name().clone(), item.source_map.span(Site::NAME)))
         .collect();
-    for (item, mut found) in items.iter_mut().zip(found) {
+    for (item, mut found) in items.iter_mut().zip(in_contracts) {
         let name = item.declaration.name();
-        if let Declaration::Procedure(procedure) = &item.declaration {
-            for statement in procedure.body.iter().flat_map(|body| Statement::all(&body.statements)) {
-                found
-                    .extend(statement.expressions().into_iter().flat_map(|expr| causes(name, expr, visible)));
-                found.extend(
-                    used(statement)
-                        .filter(|used| *used != name)
-                        .and_then(|used| inherited(used, statement.site, visible)),
-                );
-            }
-        }
+        found.extend(causes_in_body(&item.declaration, visible));
         found.sort_by_key(|(site, _)| *site);
+        // Each of the item's own quantifiers is reported, but another declaration only at its first use.
         let mut seen = FxHashSet::default();
         found.retain(|(site, outside)| {
             seen.insert((outside.declaration.clone(), (outside.declaration == *name).then_some(*site)))
@@ -117,6 +100,27 @@ pub(super) fn check(items: &mut [Item], visible: &mut Visible) {
             .map(|(site, outside)| outside.diagnostic(name, *site, &item.source_map, &names))
             .collect();
     }
+}
+
+fn causes_in_contract(declaration: &Declaration, visible: &Visible) -> Vec<(Site, Outside)> {
+    let contract = match declaration {
+        Declaration::Lemma(lemma) => [&lemma.requires, &lemma.ensures],
+        Declaration::Procedure(procedure) => [&procedure.contract.requires, &procedure.contract.ensures],
+        _ => return Vec::new(),
+    };
+    contract.into_iter().flat_map(|expr| causes(declaration.name(), expr, visible)).collect()
+}
+
+fn causes_in_body(declaration: &Declaration, visible: &Visible) -> Vec<(Site, Outside)> {
+    let Declaration::Procedure(procedure) = declaration else { return Vec::new() };
+    let (name, mut found) = (declaration.name(), Vec::new());
+    for statement in procedure.body.iter().flat_map(|body| Statement::all(&body.statements)) {
+        found.extend(statement.expressions().into_iter().flat_map(|expr| causes(name, expr, visible)));
+        if let Some(other) = used(statement).filter(|used| *used != name) {
+            found.extend(inherited(other, statement.site, visible));
+        }
+    }
+    found
 }
 
 fn used(statement: &Statement) -> Option<&Name> {

@@ -1,5 +1,6 @@
 //! A script's predicates as definitions, and its assertions as a lemma for each case of what is asserted.
 
+use std::collections::VecDeque;
 use std::sync::Arc;
 
 use itertools::Itertools;
@@ -27,6 +28,13 @@ pub(super) struct Translation {
     pub declarations: Vec<Declaration>,
     pub proof_doubt: Option<Diagnostic>,
     pub counterexample_doubt: Option<Diagnostic>,
+}
+
+/// A case that was not unfolded to its end.
+struct LeftOut {
+    doubt: Diagnostic,
+    /// Whether it had too many cells, rather than too many unfoldings before it.
+    is_large: bool,
 }
 
 struct Problem<'s, 'a> {
@@ -64,7 +72,7 @@ pub(super) fn translate(script: &Script) -> Read<Translation> {
         asserted.iter().map(|case| case.cells.len() + case.applications.len()).max().unwrap_or(0)
             + SPARE_CELLS;
     let (premises, left_out) = problem.unfolded(asserted, most_cells)?;
-    problem.translation.proof_doubt = left_out.into_iter().next().map(|(doubt, _)| doubt);
+    problem.translation.proof_doubt = left_out.into_iter().next().map(|case| case.doubt);
     for (index, premise) in premises.into_iter().enumerate() {
         problem.lemma(index, premise, &denied)?;
     }
@@ -129,15 +137,9 @@ impl<'a> Problem<'_, 'a> {
         Ok(())
     }
 
-    /// The cases in which all predicates have definitions. For each case that was left out, also why, and whether
-    /// it has more than `most_cells` cells.
-    fn unfolded(
-        &mut self,
-        cases: Cases<'a>,
-        most_cells: usize,
-    ) -> Read<(Cases<'a>, Vec<(Diagnostic, bool)>)> {
-        let (mut pending, mut done, mut left_out) =
-            (std::collections::VecDeque::from(cases), Vec::new(), Vec::new());
+    /// The cases in which all predicates have definitions. One with more than `most_cells` cells is left out.
+    fn unfolded(&mut self, cases: Cases<'a>, most_cells: usize) -> Read<(Cases<'a>, Vec<LeftOut>)> {
+        let (mut pending, mut done, mut left_out) = (VecDeque::from(cases), Vec::new(), Vec::new());
         let mut unfoldings = 0..UNFOLDINGS;
         while let Some(mut case) = pending.pop_front() {
             let Some(position) =
@@ -153,7 +155,8 @@ impl<'a> Problem<'_, 'a> {
                     used.predicate
                 );
                 let name = self.translator.script.predicates[used.predicate].name;
-                left_out.push((Diagnostic::new(Code::Unsupported, name.span, message), is_large));
+                let doubt = Diagnostic::new(Code::Unsupported, name.span, message);
+                left_out.push(LeftOut { doubt, is_large });
             } else {
                 let cases = self.translator.unfold(used.predicate, &used.args)?;
                 pending.extend(self.translator.join(Connective::Sep, vec![case], &cases, used.span)?);
@@ -192,7 +195,7 @@ impl<'a> Problem<'_, 'a> {
                 self.unfolded(vec![case.clone()], size + if is_bounded { 0 } else { SPARE_CELLS })?;
             // A case with more cells than the premise has cannot hold anyway.
             let mut doubt =
-                left_out.into_iter().find(|(_, is_large)| !(is_bounded && *is_large)).map(|(doubt, _)| doubt);
+                left_out.into_iter().find(|case| !(is_bounded && case.is_large)).map(|case| case.doubt);
             for case in cases {
                 self.translator
                     .spend(size + case.cells.len() + case.applications.len() + case.facts.len(), *span)?;
@@ -210,17 +213,17 @@ impl<'a> Problem<'_, 'a> {
 
         let (requires, ensures) = (premise.formula(None), build::or(conclusions));
         let params = build::free_variables([&requires, &ensures]).into_iter().sorted().collect();
+        let lemma = Lemma { name: self.lemma_name(index), params, requires, ensures };
+        self.translation.declarations.push(Declaration::Lemma(Arc::new(lemma)));
+        Ok(())
+    }
+
+    fn lemma_name(&self, index: usize) -> Name {
         let mut name = if index == 0 { "entailment".to_owned() } else { format!("entailment{}", index + 1) };
         while self.translator.script.declared.contains_key(&*name) {
             name.push('_');
         }
-        self.translation.declarations.push(Declaration::Lemma(Arc::new(Lemma {
-            name: name.into(),
-            params,
-            requires,
-            ensures,
-        })));
-        Ok(())
+        name.into()
     }
 }
 

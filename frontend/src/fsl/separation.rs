@@ -107,8 +107,8 @@ impl Terms<'_, '_, '_> {
         !self.under_old && !is_written && matches!(*location.kind, ExprKind::Name(_))
     }
 
-    fn exists(&mut self, operands: &[Sexpr], support_only: bool, span: Span) -> Read<Expr> {
-        let (body, equations) = operands.split_last().expect("the operands have been counted");
+    /// The `(= variable term)` of an `Exists`.
+    fn equations(&mut self, equations: &[Sexpr]) -> Read<Vec<(Ident, Expr)>> {
         let mut bindings: Vec<(Ident, Expr)> = Vec::new();
         for equation in equations {
             let Some(("=", [name, value])) = equation.form() else {
@@ -127,6 +127,12 @@ impl Terms<'_, '_, '_> {
             }
             bindings.push((ident, self.term(value)?));
         }
+        Ok(bindings)
+    }
+
+    fn exists(&mut self, operands: &[Sexpr], support_only: bool, span: Span) -> Read<Expr> {
+        let (body, equations) = operands.split_last().expect("the operands have been counted");
+        let mut bindings = self.equations(equations)?;
         let names: Vec<Name> = bindings.iter().map(|(ident, _)| ident.name.clone()).collect();
 
         let (mut ahead, mut at_entry) = (Vec::new(), FxHashMap::default());

@@ -7,7 +7,7 @@ use super::{Doc, Gap, INDENT, Layout};
 use crate::syntax::tree::{Binding, Contract, Declaration, DeclarationKind, Expr, File, Import};
 
 /// Whether it is of a kind that stands in a run of its like, with no empty lines between.
-fn is_short(declaration: &Declaration) -> bool {
+fn stands_in_runs(declaration: &Declaration) -> bool {
     matches!(
         declaration.kind,
         DeclarationKind::Field(_) | DeclarationKind::Constant(..) | DeclarationKind::Function(_, None)
@@ -24,7 +24,7 @@ impl<'a> Layout<'a> {
             imports.merge_by(file.declarations.iter().map(Either::Right), |a, b| start(a) <= start(b));
         let (mut doc, mut previous) = (self.arena.nil(), None);
         for item in items {
-            let run = item.either(|_| Some(true), |declared| is_short(declared).then_some(false));
+            let run = item.either(|_| Some(true), |declared| stands_in_runs(declared).then_some(false));
             let is_apart =
                 previous.replace(run).is_some_and(|previous| previous.is_none() || previous != run);
             doc += self.gap(if is_apart { Gap::EmptyLine } else { Gap::Line }, start(&item));

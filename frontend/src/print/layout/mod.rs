@@ -37,7 +37,7 @@ pub(super) struct Layout<'a> {
     comments: &'a [Span],
 }
 
-fn is_short(comment: &str) -> bool {
+fn is_one_line_block(comment: &str) -> bool {
     comment.starts_with("/*") && !comment.contains('\n')
 }
 
@@ -73,7 +73,7 @@ impl<'a> Layout<'a> {
     /// Whether it is a `/* */` on one line, with more after it on that line.
     fn is_inline(&self, comment: Span) -> bool {
         let after = self.source[comment.end as usize..].trim_start_matches([' ', '\t']);
-        is_short(&self.source[comment.range()]) && !after.is_empty() && !after.starts_with('\n')
+        is_one_line_block(&self.source[comment.range()]) && !after.is_empty() && !after.starts_with('\n')
     }
 
     /// The inline comments before `offset`, as far as no other comes before them.
@@ -118,7 +118,7 @@ impl<'a> Layout<'a> {
                 (true, _) => gap.max(Gap::Edge),
                 (false, _) => after_line,
             };
-            may_trail = is_short(text);
+            may_trail = is_one_line_block(text);
         }
         (doc, gap)
     }

@@ -25,8 +25,23 @@ fn starts_by_assigning(body: &[Statement], var: &Var) -> bool {
     })
 }
 
+/// Whether a local that no other statement of its block holds can be declared inside this one, or not at all.
+fn can_wait(statement: &Statement, own: &[Var], var: &Var) -> bool {
+    match &statement.kind {
+        _ if is_discard(var) => true,
+        _ if own.contains(var) => false,
+        StatementKind::While { body, .. } => starts_by_assigning(body, var),
+        _ => true,
+    }
+}
+
+fn is_discard(var: &Var) -> bool {
+    &*var.name == "_"
+}
+
 impl Raiser<'_> {
-    pub(super) fn block(&mut self, statements: &[Statement]) -> Block {
+    /// For each statement of a block, the locals that must be declared at it.
+    fn new_locals(&self, statements: &[Statement]) -> Vec<Vec<Var>> {
         // For each local, the first and the last statement that holds it.
         let mut extents: IndexMap<Var, (usize, usize)> = IndexMap::new();
         for (i, statement) in statements.iter().enumerate() {
@@ -34,27 +49,26 @@ impl Raiser<'_> {
             all.filter(|var| !self.variables.is_bound(var))
                 .for_each(|var| extents.entry(var).or_insert((i, i)).1 = i);
         }
-        let mut extents = extents.into_iter().peekable();
-
-        let (depth, mut written) = (self.variables.depth(), Vec::new());
-        for (i, statement) in statements.iter().enumerate() {
-            let (span, own) = (self.span(statement.site), own_variables(statement).collect::<Vec<_>>());
-            let mut new = Vec::new();
-            while let Some((var, (_, last))) = extents.next_if(|(_, (first, _))| *first == i) {
-                let is_inner = !own.contains(&var)
-                    && match &statement.kind {
-                        StatementKind::While { body, .. } => starts_by_assigning(body, &var),
-                        _ => true,
-                    };
-                if last > i || !(is_inner || &*var.name == "_") {
-                    new.push(var);
-                }
+        let own: Vec<Vec<Var>> = statements.iter().map(|one| own_variables(one).collect()).collect();
+        let mut new = vec![Vec::new(); statements.len()];
+        for (var, (first, last)) in extents {
+            if last > first || !can_wait(&statements[first], &own[first], &var) {
+                new[first].push(var);
             }
+        }
+        new
+    }
+
+    pub(super) fn block(&mut self, statements: &[Statement]) -> Block {
+        let (depth, mut written) = (self.variables.depth(), Vec::new());
+        for (statement, new) in statements.iter().zip(self.new_locals(statements)) {
+            let span = self.span(statement.site);
             let read = free_variables(statement.expressions());
             let is_new = |var: &Var| new.contains(var) && !read.contains(var);
             let assigned = statement.assigned();
+            // An assignment to new variables only is their declaration too.
             let declares =
-                assigned.iter().any(is_new) && assigned.iter().all(|var| is_new(var) || &*var.name == "_");
+                assigned.iter().any(is_new) && assigned.iter().all(|var| is_new(var) || is_discard(var));
             for var in new.iter().filter(|var| !(declares && assigned.contains(var))) {
                 let targets = vec![ident(self.variables.bind(var))];
                 written.push(tree::Statement {
