@@ -13,7 +13,7 @@ pub struct Names(IndexSet<Name, FxBuildHasher>);
 
 impl Names {
     /// `a` to `z`, then `a2` to `z2`, and so on.
-    pub fn letters(count: u32) -> Self {
+    pub(super) fn letters(count: u32) -> Self {
         Self::letters_besides(count, |_| false)
     }
 

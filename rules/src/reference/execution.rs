@@ -1,12 +1,11 @@
 //! How to run a procedure or try a lemma, and what comes of it.
 
-use std::cell::Cell;
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
 
-use framelog_frontend::core::{Name, Procedure, Site, Var, VarId};
+use framelog_frontend::core::{Name, Procedure, Site};
 
-use super::{Env, EvalError, Heap, Loc, Locs, Logic, Symbols, Value, Why};
+use super::{Env, EvalError, Heap, Loc, Locs, Logic, Value, Why};
 use crate::check::Check;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,35 +40,6 @@ pub struct State {
     pub vars: Env,
     pub heap: Heap,
     pub owned: Locs,
-}
-
-/// Makes the choices that a program leaves open. `()` gives defaults, and lets all code run.
-///
-/// What it supplies is checked: a state that no callee or loop could reach while keeping to its contract or
-/// invariant ends the run with [`Stop::Rejected`].
-pub trait Oracle {
-    fn havoc(&mut self, var: &Var, _site: Site) -> Value {
-        Value::default_of(var.sort)
-    }
-
-    /// The state after a call, in place of running the callee. Its variables are the callee's results.
-    fn after_call(&mut self, _site: Site, _callee: &Procedure, _before: &State) -> Option<Supplied> {
-        None
-    }
-
-    /// On reaching a loop, a later state at its head to go on from. Its variables are those that the loop assigns.
-    fn at_loop_head(&mut self, _site: Site, _before: &State) -> Option<Supplied> {
-        None
-    }
-}
-
-impl Oracle for () {}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Supplied {
-    pub vars: Vec<(VarId, Value)>,
-    /// The heap as it was, but for the cells that were handed over, and new ones.
-    pub heap: Heap,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -137,66 +107,4 @@ pub enum Event {
     Called(Name, Vec<Value>),
     /// The oracle gave the state.
     Supplied,
-}
-
-/// A run in progress.
-pub(super) struct Machine<'a> {
-    pub execution: Execution<'a>,
-    pub symbols: &'a Symbols,
-    pub oracle: &'a mut dyn Oracle,
-    pub state: State,
-    /// The running procedure, and the heap at its entry.
-    pub within: Name,
-    pub old: Heap,
-    pub calls: Vec<(Name, Site)>,
-    pub trace: VecDeque<Step>,
-    pub steps: u64,
-    /// What is left of the evaluations' shared budget.
-    pub budget: Cell<u64>,
-}
-
-/// The rest of a run is skipped once its outcome is known.
-pub(super) type Going<T> = Result<T, Outcome>;
-
-impl Machine<'_> {
-    pub(super) fn finish(self, outcome: Going<Vec<Value>>) -> Run {
-        let outcome = outcome.map_or_else(|outcome| outcome, Outcome::Returned);
-        Run { outcome, state: self.state, trace: self.trace, steps: self.steps }
-    }
-
-    pub(super) fn stop(&self, site: Site, stop: Stop) -> Outcome {
-        Outcome::Stopped(self.within.clone(), site, stop)
-    }
-
-    pub(super) fn fault(&self, check: Check, cells: Locs, why: Option<Why>) -> Outcome {
-        Outcome::Fault(Box::new(Fault {
-            within: self.within.clone(),
-            check,
-            cells,
-            why,
-            calls: self.calls.clone(),
-        }))
-    }
-
-    pub(super) fn tick(&mut self, site: Site) -> Going<()> {
-        if self.steps >= self.execution.limits.steps {
-            return Err(self.stop(site, Stop::OutOfSteps));
-        }
-        self.steps += 1;
-        Ok(())
-    }
-
-    pub(super) fn record(&mut self, site: Site, event: impl FnOnce() -> Event) {
-        if self.execution.limits.trace > 0 {
-            if self.trace.len() == self.execution.limits.trace {
-                self.trace.pop_front();
-            }
-            self.trace.push_back(Step {
-                procedure: self.within.clone(),
-                site,
-                depth: self.calls.len(),
-                event: event(),
-            });
-        }
-    }
 }

@@ -11,14 +11,17 @@
 //! | `triples` | the section "Triples and Validity", for procedures, calls, loops and lemmas |
 
 mod bag;
+mod env;
 mod evaluator;
 mod execution;
 mod fixpoint;
 mod frame_model;
 mod goals;
+mod machine;
 mod model;
 mod operational_semantics;
 mod operators;
+mod oracle;
 mod seq;
 mod support_equations;
 mod triples;
@@ -28,10 +31,12 @@ mod why;
 mod witnesses;
 
 pub use bag::Bag;
-pub use evaluator::{Env, EvalError, Evaluator, Instance, Logic};
-pub use execution::{Event, Execution, Fault, Limits, Oracle, Outcome, Run, State, Step, Stop, Supplied};
+pub use env::Env;
+pub use evaluator::{EvalError, Evaluator, Instance, Logic};
+pub use execution::{Event, Execution, Fault, Limits, Outcome, Run, State, Step, Stop};
 pub use model::{Heap, Model, Symbols};
 pub use operators::{TooLarge, operate};
+pub use oracle::{Oracle, Supplied};
 pub use seq::Seq;
 pub use value::{Loc, LocSet, Locs, Value};
 pub use why::{Cause, Why};

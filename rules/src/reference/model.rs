@@ -86,7 +86,7 @@ impl Heap {
     }
 
     /// Takes a location out of the range of quantifiers, or puts it back.
-    pub fn set_present(&mut self, location: Loc, present: bool) {
+    pub(crate) fn set_present(&mut self, location: Loc, present: bool) {
         match present {
             true => self.gaps.remove(&location),
             false => self.gaps.insert(location),

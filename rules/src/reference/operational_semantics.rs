@@ -4,8 +4,8 @@ use framelog_frontend::core::{Expr, ExprKind, Op, Site, Statement, StatementKind
 use num_traits::Zero;
 
 use super::evaluator::deeper;
-use super::execution::{Going, Machine};
-use super::{Env, EvalError, Evaluator, Event, Heap, Loc, Locs, Stop, Value};
+use super::machine::{Going, Machine};
+use super::{Env, Event, Loc, Locs, Stop, Value};
 use crate::check::{Check, CheckKind};
 
 /// How a statement ends.
@@ -166,20 +166,5 @@ impl Machine<'_> {
         } else {
             Err(self.fault(Check { site, kind, conjunct: None }, outside, None))
         }
-    }
-
-    /// Puts a question to the current heap.
-    pub(super) fn ask<T>(
-        &self,
-        site: Site,
-        old: &Heap,
-        question: impl FnOnce(&mut Evaluator) -> Result<T, EvalError>,
-    ) -> Going<T> {
-        let steps = self.execution.limits.evaluation.unwrap_or(self.budget.get());
-        let evaluator = Evaluator::over(self.execution.logic, &self.state.heap, self.symbols);
-        let mut evaluator = evaluator.with_old(old).with_steps(steps);
-        let answer = question(&mut evaluator);
-        self.budget.set(evaluator.steps);
-        answer.map_err(|error| self.stop(site, Stop::Undecided(error)))
     }
 }

@@ -1,17 +1,12 @@
 //! The paper's section "Triples and Validity": code starts owning exactly the support of what it may assume,
 //! and must end owning exactly the support of what it must show. Calls and loops frame the rest.
 
-use std::cell::Cell;
-use std::collections::VecDeque;
-
 use framelog_frontend::build::free_variables;
 use framelog_frontend::core::{Contract, Expr, ExprKind, Lemma, Name, Op, Procedure, Site, Statement, Var};
 
-use super::execution::{Going, Machine};
+use super::machine::{Going, Machine};
 use super::operational_semantics::Flow;
-use super::{
-    Env, EvalError, Event, Execution, Heap, Loc, Locs, Model, Oracle, Run, State, Stop, Supplied, Value,
-};
+use super::{Env, EvalError, Event, Execution, Heap, Loc, Locs, Model, Oracle, Run, State, Stop, Value};
 use crate::check::{Check, CheckKind};
 
 const CALL_DEPTH: usize = 100_000;
@@ -37,32 +32,7 @@ impl<'a> Execution<'a> {
     }
 }
 
-impl<'a> Machine<'a> {
-    fn new(
-        execution: Execution<'a>,
-        name: &Name,
-        params: &[Var],
-        model: &'a Model,
-        args: &[Value],
-        oracle: &'a mut dyn Oracle,
-    ) -> Self {
-        let vars = Env::of(params, args.iter().cloned());
-        let state = State { vars, heap: model.heap.clone(), owned: Locs::new() };
-        let (within, old, symbols) = (name.clone(), model.heap.clone(), &model.symbols);
-        Self {
-            execution,
-            symbols,
-            oracle,
-            state,
-            within,
-            old,
-            calls: Vec::new(),
-            trace: VecDeque::new(),
-            steps: 0,
-            budget: Cell::new(execution.limits.steps.saturating_mul(100).max(10_000_000)),
-        }
-    }
-
+impl Machine<'_> {
     fn assume_at_entry(&self, requires: &Expr) -> Going<()> {
         match self.ask(requires.site, &self.old, |logic| logic.why(requires, &self.state.vars))? {
             Some(why) => Err(self.stop(requires.site, Stop::Precondition(Some(Box::new(why))))),
@@ -194,51 +164,6 @@ impl<'a> Machine<'a> {
 
     fn take_back(&mut self, frame: Locs) {
         self.state.owned = std::mem::take(&mut self.state.owned).union(frame);
-    }
-
-    fn supplied_call(
-        &mut self,
-        site: Site,
-        callee: &Contract,
-        mut vars: Env,
-        supplied: Supplied,
-    ) -> Going<Vec<Value>> {
-        callee.results.iter().for_each(|result| vars.set(result.id, Value::default_of(result.sort)));
-        let before = self.state.heap.clone();
-        let vars = self.admit(site, supplied, &callee.results, vars, &callee.ensures, &before)?;
-        Ok(callee.results.iter().filter_map(|result| vars.get(result.id).cloned()).collect())
-    }
-
-    /// Moves to a state that code could reach which owns what is owned now, assigns only `assignable`, and ends
-    /// with `promise` true. Gives the variables there.
-    fn admit(
-        &mut self,
-        site: Site,
-        supplied: Supplied,
-        assignable: &[Var],
-        mut vars: Env,
-        promise: &Expr,
-        old: &Heap,
-    ) -> Going<Env> {
-        let before = std::mem::replace(&mut self.state.heap, supplied.heap);
-        let State { heap, owned, .. } = &self.state;
-        let mut framed = before.locations().filter(|cell| !owned.contains(cell));
-        let mut legal = heap.size() >= before.size()
-            && framed.all(|cell| before.fields(cell).eq(heap.fields(cell)))
-            && heap.locations().flat_map(|cell| heap.fields(cell)).all(|(_, value)| self.knows(value));
-        for (id, value) in supplied.vars {
-            legal &=
-                assignable.iter().any(|var| var.id == id && var.sort == value.sort()) && self.knows(&value);
-            vars.set(id, value);
-        }
-        let support = self.ask(site, old, |logic| {
-            (legal && logic.holds(promise, &vars)?).then(|| logic.support(promise, &vars)).transpose()
-        })?;
-        let is_reachable =
-            |support: &Locs| support.iter().all(|cell| owned.contains(cell) || cell.0 > before.size());
-        self.state.owned = support.filter(is_reachable).ok_or_else(|| self.stop(site, Stop::Rejected))?;
-        self.record(site, || Event::Supplied);
-        Ok(vars)
     }
 
     /// Requires a formula, and gives its support.
