@@ -39,10 +39,15 @@ impl<'t> Json<'t> {
         Self { text: raw.get(), ..self }
     }
 
-    pub(super) fn error(self, message: impl Into<String>) -> HeapError {
+    /// Where it starts, and no more of it than a message can show.
+    pub(super) fn span(self) -> Span {
         let start = self.text.as_ptr().addr() - self.document.as_ptr().addr();
         let shown = self.text.lines().next().unwrap_or_default();
-        HeapError::new((start..start + shown.floor_char_boundary(60)).into(), message)
+        (start..start + shown.floor_char_boundary(60)).into()
+    }
+
+    pub(super) fn error(self, message: impl Into<String>) -> HeapError {
+        HeapError::new(self.span(), message)
     }
 
     pub(super) fn mismatch(self, expected: &str) -> HeapError {

@@ -68,7 +68,7 @@ impl<'r> Reader<'r> {
     fn apply(&mut self, change: Change, at: Json) {
         let undo = self.file.apply(change);
         if let Some(log) = &mut self.log {
-            log.push((undo, at.error("").span));
+            log.push((undo, at.span()));
         }
     }
 

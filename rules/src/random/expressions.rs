@@ -114,11 +114,11 @@ impl<'w> Writer<'w> {
         })
     }
 
-    pub(super) fn recursive_call(&mut self, sort: Sort) -> Option<String> {
+    fn recursive_call(&mut self, sort: Sort) -> Option<String> {
         self.any_of(self.recursive.iter().filter(|call| call.1 == sort).map(|call| call.0.clone()).collect())
     }
 
-    pub(super) fn variable(&mut self, sort: Sort) -> String {
+    fn variable(&mut self, sort: Sort) -> String {
         let named = self.vars.iter().filter(|var| var.1 == sort).map(|var| var.0.clone()).collect();
         self.any_of(named).unwrap_or_else(|| self.literal(sort))
     }
@@ -156,7 +156,7 @@ impl<'w> Writer<'w> {
         Some(if args.is_empty() { callee.name } else { format!("{}({})", callee.name, args.join(", ")) })
     }
 
-    pub(super) fn binding(&mut self, sort: Sort, body: impl FnOnce(&mut Self, &str) -> String) -> String {
+    fn binding(&mut self, sort: Sort, body: impl FnOnce(&mut Self, &str) -> String) -> String {
         let var = format!("v{}", self.vars.len());
         self.vars.push((var.clone(), sort));
         let text = body(self, &var);

@@ -137,21 +137,21 @@ impl<'a> Evaluator<'a> {
             _ => {}
         }
         let (mut found, mut unbounded): (Option<Tuple>, Option<Name>) = (None, None);
-        for candidate in self.candidates(vars, goals, env, scope)? {
-            let outcome = env.with(vars, candidate.iter().cloned(), |env| {
-                Ok(self.truth(guard, env, scope)? && self.truth(body, env, scope)? == wanted)
-            });
-            match (outcome, candidate.iter().position(Option::is_none)) {
+        let candidates = self.candidates(vars, goals, env, scope)?;
+        let mut is_witness = |this: &mut Self, values: &Tuple| -> Partial<bool> {
+            env.with(vars, values.iter().cloned(), |env| {
+                Ok(this.truth(guard, env, scope)? && this.truth(body, env, scope)? == wanted)
+            })
+        };
+        for candidate in candidates {
+            match (is_witness(self, &candidate), candidate.iter().position(Option::is_none)) {
                 (Ok(true), _) if !exhaustive => return Ok(Some(candidate)),
                 (Ok(true), _) => found = found.or(Some(candidate)),
                 (Ok(false), _) => {}
                 (Err(Halt::Unknown), Some(open)) => {
                     // One example settles the matter, though no number of failures does.
                     for sample in samples(vars, &candidate) {
-                        let is_witness = env.with(vars, sample.iter().cloned(), |env| -> Partial<bool> {
-                            Ok(self.truth(guard, env, scope)? && self.truth(body, env, scope)? == wanted)
-                        });
-                        if is_witness? && !exhaustive {
+                        if is_witness(self, &sample)? && !exhaustive {
                             return Ok(Some(sample));
                         }
                     }

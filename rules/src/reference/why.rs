@@ -96,13 +96,7 @@ impl<'a> Evaluator<'a> {
                 },
             };
         };
-        let mentioned = culprit.descendants().filter_map(|part| match &*part.kind {
-            ExprKind::Var(var) => Some(var),
-            _ => None,
-        });
-        let variables =
-            mentioned.sorted().dedup().filter_map(|var| Some((var.name.clone(), env.get(var.id)?.clone())));
-        Ok(Why { trail, variables: variables.collect(), culprit, cause })
+        Ok(Why { trail, variables: variables(&culprit, &env), culprit, cause })
     }
 
     /// The one part that makes a formula false, if there is one. Binds the variables that it needs.
@@ -157,4 +151,13 @@ impl<'a> Evaluator<'a> {
         let telling = operands.iter().filter(|operand| operand.children().next().is_some());
         telling.map(|operand| Ok((operand.clone(), self.evaluate(operand, env, scope)?))).collect()
     }
+}
+
+/// The variables that an expression mentions and that have a value.
+fn variables(expr: &Expr, env: &Env) -> Vec<(Name, Value)> {
+    let mentioned = expr.descendants().filter_map(|part| match &*part.kind {
+        ExprKind::Var(var) => Some(var),
+        _ => None,
+    });
+    mentioned.sorted().dedup().filter_map(|var| Some((var.name.clone(), env.get(var.id)?.clone()))).collect()
 }

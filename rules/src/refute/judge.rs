@@ -112,7 +112,10 @@ impl<'p> Judge<'p> {
 
     pub(super) fn confirm(&mut self, demand: Demand, witness: Witness) {
         self.spent += REPLAY;
-        let Some(fault) = self.stage.fault(&witness) else { return self.unsure = true };
+        let Some(fault) = self.stage.fault(&witness) else {
+            self.unsure = true;
+            return;
+        };
         self.settled.insert(demand);
         let innermost = fault.why.map(|why| why.site()).filter(|&site| site != Site::NAME);
         let conjuncts = [innermost, fault.check.conjunct];

@@ -65,8 +65,7 @@ impl<'p> Stage<'p> {
         let (model, (mut run, _)) =
             (self.model(witness), self.run(witness, Limits { trace: TRACE, ..LIMITS }));
         let fault = own_fault(&run)?;
-        let until = |steps| self.run(witness, Limits { steps, ..LIMITS });
-        let mut entry = until(0).0.state;
+        let mut entry = self.run(witness, Limits { steps: 0, ..LIMITS }).0.state;
         witness.locals.iter().for_each(|(var, datum)| entry.vars.set(*var, datum.value()));
         if let Item::Lemma(lemma) = self.item {
             entry.owned =
@@ -79,17 +78,21 @@ impl<'p> Stage<'p> {
             None if witness.leaps.is_empty() => Start::Entry,
             None => Start::TrustedCall,
         };
-        let mut before = entry.clone();
-        if let Some(last) = witness.leaps.iter().rposition(|leap| leap.site.is_some()) {
-            // The shortest run that makes that leap ends just after it.
-            let lengths: Vec<u64> = (0..=run.steps).collect();
-            before = until(lengths[lengths.partition_point(|&steps| until(steps).1 <= last)]).0.state;
-        }
+        let before = self.after_last_leap(witness, run.steps).unwrap_or_else(|| entry.clone());
         let claimed = self.formula(&fault.check).and_then(|formula| {
             let now = Model { heap: run.state.heap.clone(), symbols: model.symbols.clone() };
             Evaluator::new(&self.logic, &now).with_old(&model.heap).support(formula, &run.state.vars).ok()
         });
         Some(Replay { start, earlier, model, entry, before, run, fault, claimed })
+    }
+
+    /// The state just after the item's own last leap, in a run of this many steps.
+    fn after_last_leap(&self, witness: &Witness, steps: u64) -> Option<State> {
+        let last = witness.leaps.iter().rposition(|leap| leap.site.is_some())?;
+        let until = |steps| self.run(witness, Limits { steps, ..LIMITS });
+        // The shortest run that makes that leap ends just after it.
+        let lengths: Vec<u64> = (0..=steps).collect();
+        Some(until(lengths[lengths.partition_point(|&steps| until(steps).1 <= last)]).0.state)
     }
 
     /// The item's own formula that a check is about.

@@ -52,9 +52,9 @@ impl<'p> Search<'p> {
         let is_cut =
             |it: &Statement| matches!(it.kind, StatementKind::While { .. } | StatementKind::Call { .. });
         if !Statement::all(statements.unwrap_or_default()).any(is_cut) {
-            return self.one(Mode::Real, effort);
+            return self.in_mode(Mode::Real, effort);
         }
-        let (real, modular) = (self.one(Mode::Real, effort / 2), self.one(Mode::Modular, effort / 2));
+        let (real, modular) = (self.in_mode(Mode::Real, effort / 2), self.in_mode(Mode::Modular, effort / 2));
         let (real, modular) = real.zip(modular)?;
         Some(Searched {
             cells: real.cells.min(modular.cells),
@@ -69,7 +69,7 @@ impl<'p> Search<'p> {
         let mut statements = procedure.body.iter().flat_map(|body| Statement::all(&body.statements));
         if self.judge.found.is_empty() && statements.any(|it| matches!(it.kind, StatementKind::While { .. }))
         {
-            self.one(Mode::Forgetful, AFTERTHOUGHT);
+            self.in_mode(Mode::Forgetful, AFTERTHOUGHT);
         }
     }
 
@@ -79,15 +79,17 @@ impl<'p> Search<'p> {
             counterexample.witness.leaps.iter().rev().filter_map(|leap| leap.site).unique().collect();
         for &site in sites.iter().filter(|_| sites.len() > 1).take(8) {
             self.judge.retry(counterexample.refutes.map(|index| &unproved[index]));
-            self.one(Mode::Only(site), AFTERTHOUGHT);
+            self.in_mode(Mode::Only(site), AFTERTHOUGHT);
             if let Some(better) = self.judge.found.drain(..).find(|other| other.check == counterexample.check)
             {
-                return counterexample.witness = better.witness;
+                counterexample.witness = better.witness;
+                return;
             }
         }
     }
 
-    fn one(&mut self, mode: Mode, effort: u64) -> Option<Searched> {
+    /// Every heap by size for two thirds of the effort and then, if that finds nothing, larger ones at random.
+    fn in_mode(&mut self, mode: Mode, effort: u64) -> Option<Searched> {
         let effort = if self.judge.found.is_empty() { effort } else { effort.min(AFTERTHOUGHT) };
         self.judge.limit = self.judge.spent + effort * 2 / 3;
         let (mut tried, mut exhausted) = (None, None);

@@ -112,20 +112,7 @@ impl Allocation<'_> {
         let mut children = expr.children().map(|child| self.expr(child)).collect_vec();
         let is_touched = children.iter().any(|child| self.may_be_new(child));
         match &*expr.kind {
-            ExprKind::Read(..) | ExprKind::Acc(_) if is_touched => {
-                let z = self.context.fresh.var("z", Sort::Loc);
-                let of_new = if let ExprKind::Acc(_) = *expr.kind {
-                    build::boolean(true)
-                } else {
-                    Expr::default_of(expr.sort, Site::NAME)
-                };
-                let of_other = build::with_children(expr, vec![build::var(&z)]);
-                build::let_in(
-                    &z,
-                    children.remove(0),
-                    build::ite(build::eq(build::var(&z), self.new.clone()), of_new, of_other),
-                )
-            }
+            ExprKind::Read(..) | ExprKind::Acc(_) if is_touched => self.read(expr, children.remove(0)),
             ExprKind::Apply(name, _) if self.relations.values().contains(name) => {
                 if is_touched {
                     build::with_children(expr, children)
@@ -149,20 +136,31 @@ impl Allocation<'_> {
                 let new = build::ite(self.halloc(operand), set(vec![self.new.clone()]), set(Vec::new()));
                 build::op(Op::Union, vec![build::with_children(expr, children), new], Sort::LocSet)
             }
-            ExprKind::Op(Op::Star, operands) => {
-                let holders = operands
-                    .iter()
-                    .map(|operand| self.halloc(operand))
-                    .filter(|holds| build::constant(holds) != Some(false));
-                let pairs = holders
-                    .collect_vec()
+            ExprKind::Op(Op::Star, operands) => build::and(
+                [build::with_children(expr, children)]
                     .into_iter()
-                    .tuple_combinations()
-                    .map(|(a, b)| build::not(build::and([a, b])));
-                build::and([build::with_children(expr, children)].into_iter().chain(pairs))
-            }
+                    .chain(self.at_most_one_holds_new(operands)),
+            ),
             _ => build::with_children(expr, children),
         }
+    }
+
+    /// A read or an `acc` at a location that may be the new one, whose fields have their defaults.
+    fn read(&mut self, read: &Expr, location: Expr) -> Expr {
+        let z = self.context.fresh.var("z", Sort::Loc);
+        let of_new = match *read.kind {
+            ExprKind::Acc(_) => build::boolean(true),
+            _ => Expr::default_of(read.sort, Site::NAME),
+        };
+        let of_other = build::with_children(read, vec![build::var(&z)]);
+        build::let_in(&z, location, build::ite(build::eq(build::var(&z), self.new.clone()), of_new, of_other))
+    }
+
+    /// That no two operands of a `**` have the new location in their supports.
+    fn at_most_one_holds_new(&mut self, operands: &[Expr]) -> Vec<Expr> {
+        let mut holders = operands.iter().map(|operand| self.halloc(operand)).collect_vec();
+        holders.retain(|holds| build::constant(holds) != Some(false));
+        holders.into_iter().tuple_combinations().map(|(a, b)| build::not(build::and([a, b]))).collect()
     }
 
     /// The other side of an equation with the new location, if it is surely another.

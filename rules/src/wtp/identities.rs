@@ -16,6 +16,13 @@ pub(super) enum Keep {
     Value,
 }
 
+impl Keep {
+    /// An operand's support may count even where the operand is false.
+    pub(super) fn of_operand(self) -> Self {
+        if self == Keep::Value { Keep::Value } else { Keep::ValueAndSupport }
+    }
+}
+
 /// For an expression whose operands are simplified. `owned` is a location that is known not to be nil.
 pub(super) fn operation(expr: Expr, keep: Keep, owned: Option<&Expr>) -> Expr {
     let may_drop = |operand: &Expr| keep == Keep::Value || is_inert(operand);

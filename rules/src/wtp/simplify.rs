@@ -72,32 +72,12 @@ fn peel(mut term: Expr, bindings: &mut Vec<(Var, Expr)>) -> Expr {
 
 impl Simplifier<'_> {
     fn expr(&mut self, expr: &Expr, keep: Keep) -> Expr {
-        let operand = if keep == Keep::Value { Keep::Value } else { Keep::ValueAndSupport };
         if let Some((kind, formula)) = Aside::of(expr) {
             return aside(kind, self.expr(formula, Keep::Value));
         }
         match &*expr.kind {
             ExprKind::Var(var) => self.mention(self.values.get(&var.id).unwrap_or(expr).clone()),
-            ExprKind::Let(var, value, body) => {
-                let mut bindings = Vec::new();
-                let value = peel(self.expr(value, operand), &mut bindings);
-                let value = if is_atom(&value)
-                    || (is_inert(&value) && self.uses.get(&var.id).is_none_or(|&uses| uses == 1))
-                {
-                    value
-                } else {
-                    bindings.push((self.fresh.var(&var.name, var.sort), value));
-                    build::var(&bindings[bindings.len() - 1].0)
-                };
-                let reads: Vec<_> = bindings
-                    .iter()
-                    .filter_map(|(var, value)| Some((plain_read(value)?, build::var(var))))
-                    .collect();
-                self.known.extend(reads.iter().cloned());
-                let body = self.with_values([(var.id, value)], |this| this.expr(body, keep));
-                reads.iter().for_each(|(read, _)| _ = self.known.remove(read));
-                self.bind(bindings, body, keep)
-            }
+            ExprKind::Let(var, value, body) => self.let_binding(var, value, body, keep),
             ExprKind::Quantified { .. } if let Some(lets) = as_lets(expr) => self.expr(&lets, keep),
             ExprKind::Quantified { quantifier, vars, guard, body } => {
                 let new: Vec<Var> = vars.iter().map(|var| self.fresh.var(&var.name, var.sort)).collect();
@@ -118,14 +98,36 @@ impl Simplifier<'_> {
             ExprKind::Sp(_) | ExprKind::Old(_) | ExprKind::Op(Op::Star, _) => self.observed(expr, keep),
             _ => {
                 let mut bindings = Vec::new();
-                let children =
-                    expr.children().map(|child| peel(self.expr(child, operand), &mut bindings)).collect();
+                let children = expr
+                    .children()
+                    .map(|child| peel(self.expr(child, keep.of_operand()), &mut bindings))
+                    .collect();
                 let node = operation(build::with_children(expr, children), keep, self.owned);
                 let known = plain_read(&node).and_then(|read| self.known.get(&read).cloned());
                 let node = known.map_or(node, |var| self.mention(var));
                 self.bind(bindings, node, keep)
             }
         }
+    }
+
+    /// Writes the value out if it is an atom, or if it is inert and used at most once.
+    fn let_binding(&mut self, var: &Var, value: &Expr, body: &Expr, keep: Keep) -> Expr {
+        let mut bindings = Vec::new();
+        let value = peel(self.expr(value, keep.of_operand()), &mut bindings);
+        let value = if is_atom(&value)
+            || (is_inert(&value) && self.uses.get(&var.id).is_none_or(|&uses| uses == 1))
+        {
+            value
+        } else {
+            bindings.push((self.fresh.var(&var.name, var.sort), value));
+            build::var(&bindings[bindings.len() - 1].0)
+        };
+        let reads: Vec<_> =
+            bindings.iter().filter_map(|(var, value)| Some((plain_read(value)?, build::var(var)))).collect();
+        self.known.extend(reads.iter().cloned());
+        let body = self.with_values([(var.id, value)], |this| this.expr(body, keep));
+        reads.iter().for_each(|(read, _)| _ = self.known.remove(read));
+        self.bind(bindings, body, keep)
     }
 
     fn mention(&mut self, value: Expr) -> Expr {
@@ -175,8 +177,7 @@ impl Simplifier<'_> {
     }
 
     fn conditional(&mut self, condition: &Expr, branches: [&Expr; 2], keep: Keep) -> Expr {
-        let condition =
-            self.expr(condition, if keep == Keep::Value { Keep::Value } else { Keep::ValueAndSupport });
+        let condition = self.expr(condition, keep.of_operand());
         if let Some(holds) = build::constant(&condition) {
             return self.expr(branches[usize::from(!holds)], keep);
         }
