@@ -53,6 +53,33 @@ fn nesting_within_the_limit_is_read_and_printed() {
 }
 
 #[test]
+fn deep_nesting_is_printed_in_linear_space() {
+    with_stack(|| {
+        let depth = NESTING / 4;
+        let body = format!("proc p() {{ {}{} }}", "if true { ".repeat(depth), "}".repeat(depth));
+        let formula = format!(
+            "pred p(k: int) {{ {}true{} }}",
+            "k > 0 || (let k = k + 1; ".repeat(depth / 2),
+            ")".repeat(depth / 2)
+        );
+        for text in [body, formula] {
+            let once = print::formatted(&text).unwrap();
+            assert!(once.lines().all(|line| line.len() < 120));
+            assert_eq!(print::formatted(&once).unwrap(), once);
+        }
+    });
+}
+
+#[test]
+fn many_variables_of_one_name_are_numbered_in_order() {
+    let stores = "x.f = alloc(); ".repeat(30_000);
+    let text = format!("field f: loc; proc p(x: loc) {{ if true {{ {stores} }} x.f = alloc(); }}");
+    let printed = print::program(&program(&text).unwrap());
+    assert!(printed.contains("x.f = new_f_30000;"));
+    assert_eq!(printed.matches("x.f = new_f;").count(), 2);
+}
+
+#[test]
 fn what_doubles_at_each_step_is_refused() {
     with_stack(|| {
         let chain =

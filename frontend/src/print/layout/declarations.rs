@@ -3,7 +3,7 @@
 use itertools::{Either, Itertools};
 use pretty::DocAllocator;
 
-use super::{Doc, Gap, INDENT, Layout};
+use super::{Doc, Gap, INDENT, Indented, Layout};
 use crate::syntax::tree::{Binding, Contract, Declaration, DeclarationKind, Expr, File, Import};
 
 /// Whether it is of a kind that stands in a run of its like, with no empty lines between.
@@ -97,6 +97,6 @@ impl<'a> Layout<'a> {
         let requires = contract.requires.iter().map(|formula| ("requires", formula));
         let ensures = contract.ensures.iter().map(|formula| ("ensures", formula));
         let clauses = self.clauses(requires.merge_by(ensures, |(_, a), (_, b)| a.span.start <= b.span.start));
-        clauses + contract.may_leak.then(|| (self.arena.hardline() + "may_leak").nest(INDENT))
+        clauses + contract.may_leak.then(|| (self.arena.hardline() + "may_leak").indented(INDENT))
     }
 }

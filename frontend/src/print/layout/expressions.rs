@@ -1,6 +1,6 @@
 //! The layout of expressions. It adds no parentheses and drops none.
 
-use super::{Doc, Gap, INDENT, Layout};
+use super::{Doc, Gap, INDENT, Indented, Layout};
 use crate::core::{Quantifier, Sort};
 use crate::syntax::tree::{Binary, Binding, Call, Expr, ExprKind};
 
@@ -9,7 +9,9 @@ impl<'a> Layout<'a> {
         let comment = self.inline_comments(expr.outer().start);
         let doc = match expr.parentheses {
             Some(_) => {
-                self.text("(") + (self.inline_comments(expr.span.start) + self.ungrouped(expr)).nest(1) + ")"
+                self.text("(")
+                    + (self.inline_comments(expr.span.start) + self.ungrouped(expr)).indented(1)
+                    + ")"
             }
             None => self.ungrouped(expr),
         };
@@ -20,12 +22,12 @@ impl<'a> Layout<'a> {
     pub(super) fn hanging(&mut self, expr: &Expr) -> Doc<'a> {
         let is_bracketed =
             matches!(*expr.kind, ExprKind::Call(_) | ExprKind::Collection(..) | ExprKind::Separation(_));
-        self.expr(expr).nest(if is_bracketed { 0 } else { INDENT })
+        self.expr(expr).indented(if is_bracketed { 0 } else { INDENT })
     }
 
     /// An expression after a keyword, on the same line if all of it fits there.
     fn after_keyword(&mut self, expr: &Expr) -> Doc<'a> {
-        (self.gap(Gap::Space, expr.outer().start) + self.expr(expr)).nest(INDENT).group()
+        (self.gap(Gap::Space, expr.outer().start) + self.expr(expr)).indented(INDENT).group()
     }
 
     /// An expression whose line breaks are decided together with those of the one that it continues.
@@ -126,7 +128,7 @@ impl<'a> Layout<'a> {
             && matches!(*left.kind, ExprKind::Binary(inner, ..) if inner.level() == op.level());
         let left = if is_chained { self.continued(left) } else { self.expr(left) };
         left + (self.gap(Gap::Space, right.outer().start) + op.sign() + " " + self.hanging(right))
-            .nest(INDENT)
+            .indented(INDENT)
     }
 
     pub(super) fn call(&mut self, call: &Call, close: u32) -> Doc<'a> {

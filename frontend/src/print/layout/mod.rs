@@ -14,7 +14,23 @@ use crate::text::Span;
 
 const INDENT: isize = 2;
 
+/// The column from which lines are indented no further. Without one, deep nesting prints in quadratic space.
+const DEEPEST: usize = 80;
+
 type Doc<'a> = DocBuilder<'a, Arena<'a>>;
+
+trait Indented {
+    /// With its lines indented by this much more, unless they have reached [`DEEPEST`].
+    fn indented(self, columns: isize) -> Self;
+}
+
+impl Indented for Doc<'_> {
+    fn indented(self, columns: isize) -> Self {
+        let (arena, level) = (self.0, self.into_doc());
+        let deeper = DocBuilder(arena, level.into()).nest(columns).into_doc();
+        arena.nesting(move |column| if column < DEEPEST { deeper } else { level })
+    }
+}
 
 /// What stands between two parts if no comment does.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -99,7 +115,7 @@ impl<'a> Layout<'a> {
     /// The gap before a closing bracket at `next`. Its comments are indented like the `inside`.
     fn closing(&mut self, inside: Doc<'a>, gap: Gap, next: u32) -> Doc<'a> {
         let (comments, rest) = self.comments_before(if gap == Gap::Edge { Gap::Line } else { gap }, next);
-        (inside + comments).nest(INDENT) + self.separator(rest.min(Gap::Edge), next)
+        (inside + comments).indented(INDENT) + self.separator(rest.min(Gap::Edge), next)
     }
 
     /// Also gives the gap that must follow them.

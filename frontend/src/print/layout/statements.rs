@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use pretty::DocAllocator;
 
-use super::{Doc, Gap, INDENT, Layout};
+use super::{Doc, Gap, INDENT, Indented, Layout};
 use crate::syntax::tree::{Block, Expr, Ident, Statement, StatementKind, Value};
 
 fn targets(targets: &[Ident]) -> String {
@@ -40,7 +40,7 @@ impl<'a> Layout<'a> {
             let (comments, _) = self.comments_before(Gap::Edge, formula.outer().start);
             doc += comments + self.arena.hardline() + keyword + " " + self.hanging(formula);
         }
-        doc.nest(INDENT)
+        doc.indented(INDENT)
     }
 
     /// The block of a procedure or loop, whose brace starts a line if clauses come before it.
@@ -77,10 +77,10 @@ impl<'a> Layout<'a> {
     pub(in crate::print) fn head(&mut self, statement: &Statement) -> Doc<'a> {
         let doc = match &statement.kind {
             StatementKind::If { condition, .. } => {
-                return self.text("if ") + self.hanging(condition).nest(INDENT);
+                return self.text("if ") + self.hanging(condition).indented(INDENT);
             }
             StatementKind::While { condition, .. } => {
-                return self.text("while ") + self.hanging(condition).nest(INDENT);
+                return self.text("while ") + self.hanging(condition).indented(INDENT);
             }
             StatementKind::Declare { targets: names, sort, value } => {
                 let declared = self.text(format!("var {}", targets(names))) + self.annotation(*sort);

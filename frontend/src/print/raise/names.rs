@@ -11,14 +11,20 @@ fn is_plain(name: &str) -> bool {
     is_name(name) && !matches!(name, "_" | "sl" | "multiset")
 }
 
-/// The nearest plain name that is free.
-fn respell(name: &str, is_taken: impl Fn(&str) -> bool) -> Name {
+/// The nearest plain name that is free, with its number, which is at least `first`. Number 1 is not written.
+fn respell(name: &str, first: usize, is_taken: impl Fn(&str) -> bool) -> (Name, usize) {
     let mut stem: String = name.chars().map(|c| if is_name_character(c) { c } else { '_' }).collect();
     if !is_plain(&stem) {
         stem = if is_plain(&format!("{stem}_")) && stem != "_" { stem + "_" } else { format!("v{stem}") };
     }
-    let numbered = (2..).map(|number| format!("{stem}_{number}"));
-    [stem.clone()].into_iter().chain(numbered).find(|name| !is_taken(name)).unwrap_or_default().into()
+    let mut number = first;
+    loop {
+        let spelling = if number == 1 { stem.clone() } else { format!("{stem}_{number}") };
+        if !is_taken(&spelling) {
+            return (spelling.into(), number);
+        }
+        number += 1;
+    }
 }
 
 /// The declarations that are printed under another name.
@@ -38,7 +44,7 @@ impl Spellings {
             let hides =
                 |builtin: Builtin| used.contains(&builtin) && arity(declaration) == Some(builtin.arity());
             if !is_plain(name) || Builtin::named(name).is_some_and(hides) {
-                let spelling = respell(name, |other| taken.contains(other));
+                let (spelling, _) = respell(name, 1, |other| taken.contains(other));
                 taken.insert(spelling.clone());
                 changed.insert(name.clone(), spelling);
             }
@@ -77,8 +83,17 @@ fn arity(declaration: &Declaration) -> Option<usize> {
 pub(super) struct Variables {
     taken: FxHashSet<Name>,
     names: FxHashMap<VarId, Name>,
-    /// Innermost last, each with the name that its id had before.
-    bound: Vec<(VarId, Option<Name>)>,
+    /// For each wish, a number below which all its spellings are taken, so that many namesakes cost no search.
+    first_free: FxHashMap<Name, usize>,
+    /// Innermost last.
+    bound: Vec<Bound>,
+}
+
+/// A variable in scope, and what to restore when its scope ends.
+struct Bound {
+    var: Var,
+    former_name: Option<Name>,
+    former_first_free: usize,
 }
 
 impl Variables {
@@ -97,15 +112,14 @@ impl Variables {
         free.into_iter().for_each(|var| drop(self.bind(&var)));
     }
 
-    /// A name that no variable in scope has.
-    pub(super) fn unused(&self, wish: &str) -> Name {
-        respell(wish, |name| self.taken.contains(name))
-    }
-
+    /// Gives it a name that no variable in scope has.
     pub(super) fn bind(&mut self, var: &Var) -> Name {
-        let name = self.unused(&var.name);
+        let first_free = self.first_free.entry(var.name.clone()).or_insert(1);
+        let (name, number) = respell(&var.name, *first_free, |name| self.taken.contains(name));
+        let former_first_free = std::mem::replace(first_free, number + 1);
         self.taken.insert(name.clone());
-        self.bound.push((var.id, self.names.insert(var.id, name.clone())));
+        let former_name = self.names.insert(var.id, name.clone());
+        self.bound.push(Bound { var: var.clone(), former_name, former_first_free });
         name
     }
 
@@ -123,11 +137,12 @@ impl Variables {
 
     /// Ends the scope of all that was bound since the [`depth`](Self::depth) was this.
     pub(super) fn unbind(&mut self, depth: usize) {
-        for (id, before) in self.bound.drain(depth..).rev() {
-            let name = match before {
-                Some(before) => self.names.insert(id, before),
-                None => self.names.remove(&id),
+        for Bound { var, former_name, former_first_free } in self.bound.drain(depth..).rev() {
+            let name = match former_name {
+                Some(former) => self.names.insert(var.id, former),
+                None => self.names.remove(&var.id),
             };
+            self.first_free.insert(var.name, former_first_free);
             self.taken.remove(&name.expect("it was bound"));
         }
     }
