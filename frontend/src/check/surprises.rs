@@ -45,6 +45,8 @@ pub(super) fn check(
     let mut reads = Reads { source_map, seen: FxHashMap::default() };
     Footprints::new(|name| visible.reads(name)).walk(formula, &mut |expr, children, footprints| {
         let warning = match &*expr.kind {
+            // Wording one searches all the reads of its location.
+            _ if !report.takes_warnings() => None,
             ExprKind::Read(_, location) | ExprKind::Acc(location) => {
                 reads.seen.entry(children[0].term).or_default().push((expr.site, location.clone()));
                 None

@@ -123,6 +123,10 @@ impl Report {
         self.errors.len() > limits::ERRORS
     }
 
+    pub(crate) fn takes_warnings(&self) -> bool {
+        self.warnings.len() < limits::ERRORS
+    }
+
     pub(crate) fn into_sorted(mut self) -> Vec<Diagnostic> {
         self.errors.append(&mut self.warnings);
         self.errors.sort_by_key(|diagnostic| diagnostic.span.start);

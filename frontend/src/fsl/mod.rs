@@ -89,7 +89,9 @@ impl Reader<'_, '_> {
     }
 
     fn recover<T>(&mut self, read: Read<T>) -> Option<T> {
-        read.map_err(|error| self.report.add(error)).ok()
+        let read = read.map_err(|error| self.report.add(error)).ok();
+        self.vocabulary.suggests = !self.report.is_full();
+        read
     }
 }
 

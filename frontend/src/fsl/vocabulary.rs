@@ -32,6 +32,8 @@ pub(super) struct Vocabulary<'a> {
     new_names: NewNames,
     /// The constants that some formula uses. A variable that only `Exists` binds is not one of them.
     pub used: FxHashSet<Name>,
+    /// Whether errors are still shown. A suggestion costs a comparison with every name.
+    pub suggests: bool,
 }
 
 pub(super) fn ident(atom: &Sexpr) -> Read<Ident> {
@@ -66,7 +68,8 @@ impl<'a> Vocabulary<'a> {
     pub(super) fn of(forms: &'a [Sexpr<'a>], report: &mut Report) -> Self {
         let atoms: FxHashSet<&str> = forms.iter().flat_map(Sexpr::atoms).collect();
         let new_names = atoms.into_iter().map(normal_name).collect();
-        let mut vocabulary = Self { entries: IndexMap::new(), new_names, used: FxHashSet::default() };
+        let mut vocabulary =
+            Self { entries: IndexMap::new(), new_names, used: FxHashSet::default(), suggests: true };
         let varying = varying(forms);
         for form in forms {
             vocabulary.declare(form, &varying).unwrap_or_else(|error| report.add(error));
@@ -133,8 +136,11 @@ impl<'a> Vocabulary<'a> {
         match self.entries.get(name) {
             Some(entry) => Diagnostic::new(Code::WrongKind, *span, format!("`{name}` is not a {wanted}"))
                 .with_label(entry.name.span, "declared here"),
-            None => Diagnostic::new(Code::UnknownName, *span, format!("there is no {wanted} `{name}`"))
-                .suggesting(name, self.names(fits)),
+            None => {
+                let error =
+                    Diagnostic::new(Code::UnknownName, *span, format!("there is no {wanted} `{name}`"));
+                if self.suggests { error.suggesting(name, self.names(fits)) } else { error }
+            }
         }
     }
 

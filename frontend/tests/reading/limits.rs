@@ -1,7 +1,7 @@
 //! Past each limit comes a refusal, and large input within them is read.
 
 use framelog_frontend::limits::{ERRORS, GROUP, NESTING};
-use framelog_frontend::{Code, Language, entailment, print, program, program_in};
+use framelog_frontend::{Code, Language, Scope, check, entailment, parse, print, program, program_in};
 use itertools::Itertools;
 
 use crate::with_stack;
@@ -122,6 +122,28 @@ fn long_integers_large_groups_and_endless_errors_are_refused() {
         Language::Fl,
     );
     refused(&"proc ? ".repeat(100_000), Language::Fl);
+}
+
+#[test]
+fn what_is_not_shown_is_not_worded() {
+    let variables = (0..10_000).map(|i| format!("(Var variable{i} Loc) (assign variable{i} nil)")).join(" ");
+    let slips = (0..10_000).map(|i| format!("(assign wariable{i} nil)")).join(" ");
+    refused(&format!("(Program p () ()) (Pre True) (Post True) {variables} {slips}"), Language::Fsl(None));
+
+    let suspects = vec!["(x == nil || x.key > 0)"; 50_000].join(" && ");
+    let text = format!("field key: int; proc p(x: loc) requires {suspects};");
+    let diagnostics = check(&parse(&text, Language::Fl), &Scope::default()).diagnostics;
+    assert_eq!(diagnostics.iter().filter(|warning| warning.code == Code::NilRead).count(), ERRORS);
+}
+
+#[test]
+fn the_cells_of_a_long_exists_may_come_in_any_order() {
+    with_stack(|| {
+        let vars = (1..=1_500).map(|i| format!("v{i}: loc")).join(", ");
+        let cells = (1..=1_500).rev().map(|i| format!("v{}.f |-> v{i}", i - 1)).join(" ** ");
+        program(&format!("field f: loc; proc p(v0: loc) requires sl {{ exists {vars} :: {cells} }};"))
+            .unwrap();
+    });
 }
 
 #[test]
