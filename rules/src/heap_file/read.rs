@@ -1,5 +1,7 @@
 //! Reads a heap file, or a merge patch of one, into a heap.
 
+use std::sync::Arc;
+
 use framelog_frontend::core::{Name, Sort, Symbol, Theory, Var};
 use framelog_frontend::text::{Span, closest};
 use indexmap::IndexMap;
@@ -171,11 +173,12 @@ impl<'r> Reader<'r> {
     }
 
     fn symbol(&mut self, entry: &Entry, constant: bool) -> Read {
-        let mut symbols = self.theory.symbols.values().filter(|symbol| symbol.params.is_empty() == constant);
-        let (name, known) = (&*entry.name, symbols.clone().map(|symbol| &*symbol.name));
-        let kind = if constant { "arbitrary constant" } else { "uninterpreted function" };
-        let symbol =
-            symbols.find(|symbol| *symbol.name == *name).ok_or_else(|| unknown(entry, kind, known))?;
+        let symbols = &self.theory.symbols;
+        let fits = |symbol: &&Arc<Symbol>| symbol.params.is_empty() == constant;
+        let symbol = symbols.get(&*entry.name).filter(fits).ok_or_else(|| {
+            let kind = if constant { "arbitrary constant" } else { "uninterpreted function" };
+            unknown(entry, kind, symbols.values().filter(fits).map(|symbol| &*symbol.name))
+        })?;
         let table = match constant {
             _ if self.removes(entry.value) => IndexMap::new(),
             true => [(Vec::new(), self.value(entry.value, symbol.sort)?)].into(),

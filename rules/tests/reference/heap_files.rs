@@ -30,6 +30,18 @@ fn what_is_written_is_read_back() {
 }
 
 #[test]
+fn many_constants_are_read() {
+    let names = Vec::from_iter((0..30_000).map(|i| format!("c{i}")));
+    let declarations = Vec::from_iter(names.iter().map(|name| format!("const {name}: int;")));
+    let values = Vec::from_iter(names.iter().map(|name| format!("\"{name}\": 1")));
+    let text = format!("{{\"consts\": {{{}}}}}", values.join(", "));
+    assert_eq!(
+        heap(&program(&declarations.concat()).unwrap(), &[], &text).model.symbols.0.len(),
+        names.len()
+    );
+}
+
+#[test]
 fn errors_point_at_their_cause() {
     let long = format!(r#"{{"vars": {{"k": {}}}}}"#, "9".repeat(1000));
     let deep = format!(r#"{{"vars": {{"k": {}{}}}}}"#, "[".repeat(100_000), "]".repeat(100_000));
