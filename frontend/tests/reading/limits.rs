@@ -64,7 +64,7 @@ fn deep_nesting_is_printed_in_linear_space() {
         );
         for text in [body, formula] {
             let once = print::formatted(&text).unwrap();
-            assert!(once.lines().all(|line| line.len() < 120));
+            assert!(once.lines().all(|line| line.len() - line.trim_start().len() < 100));
             assert_eq!(print::formatted(&once).unwrap(), once);
         }
     });
@@ -72,11 +72,13 @@ fn deep_nesting_is_printed_in_linear_space() {
 
 #[test]
 fn many_variables_of_one_name_are_numbered_in_order() {
-    let stores = "x.f = alloc(); ".repeat(30_000);
-    let text = format!("field f: loc; proc p(x: loc) {{ if true {{ {stores} }} x.f = alloc(); }}");
-    let printed = print::program(&program(&text).unwrap());
-    assert!(printed.contains("x.f = new_f_30000;"));
-    assert_eq!(printed.matches("x.f = new_f;").count(), 2);
+    with_stack(|| {
+        let stores = "x.f = alloc(); ".repeat(30_000);
+        let text = format!("field f: loc; proc p(x: loc) {{ if true {{ {stores} }} x.f = alloc(); }}");
+        let printed = print::program(&program(&text).unwrap());
+        assert!(printed.contains("x.f = new_f_30000;"));
+        assert_eq!(printed.matches("x.f = new_f;").count(), 2);
+    });
 }
 
 #[test]
