@@ -1,5 +1,7 @@
 //! A file's report in the protocol's terms: diagnostics, and a label for each item.
 
+use std::cell::LazyCell;
+
 use framelog_engine::workspace::{AssumptionKind, FileReport, Location, Message, Sources, Status, Workspace};
 use framelog_frontend::core::Name;
 use lsp_types::{Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity, NumberOrString};
@@ -12,7 +14,7 @@ pub(super) fn diagnostics(
     workspace: &Workspace,
     places: &mut Places,
 ) -> Vec<Diagnostic> {
-    let sources = workspace.sources(report.origin.path());
+    let sources = LazyCell::new(|| workspace.sources(report.origin.path()));
     let verdicts = report.items.iter().filter_map(|item| item.verdict.as_ref());
     let failures =
         verdicts.flat_map(|verdict| &verdict.failures).map(counterexample::message).collect::<Vec<_>>();
@@ -22,11 +24,12 @@ pub(super) fn diagnostics(
         .chain(&failures)
         .map(|message| diagnostic(message, &sources, places))
         .collect();
+    if !report.skipped || report.messages.iter().any(Message::is_error) {
+        return diagnostics;
+    }
     // Otherwise a file whose import is broken would look as clean as a verified one.
     let own = sources.own();
-    for import in
-        own.imports.iter().filter(|_| report.skipped && !report.messages.iter().any(Message::is_error))
-    {
+    for import in &own.imports {
         let imported = workspace.imported(report.origin.path(), &import.path);
         if let Some(broken) = imported.documents().iter().find(|document| !document.is_verifiable()) {
             let text = format!("this file is not verified, as `{}` has errors", broken.source.name());

@@ -6,6 +6,7 @@ mod support;
 mod cache;
 mod edits;
 mod fixtures;
+mod imports;
 mod incremental;
 mod lsp;
 mod paths;

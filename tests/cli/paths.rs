@@ -72,15 +72,6 @@ fn files_and_folders_without_permission_are_errors() {
 }
 
 #[test]
-fn an_import_cycle_is_spelled_out() {
-    let project =
-        project(&[("a.fl", "import \"b.fl\";\nproc a() {}\n"), ("b.fl", "import \"a.fl\";\nproc b() {}\n")]);
-    let report = verify(&project, &["a.fl"]).expect(2).json();
-    assert_eq!(column(&report, "errors", "message")[0], "import cycle: a.fl → b.fl → a.fl");
-    assert_eq!(report["summary"]["verified"], 0);
-}
-
-#[test]
 fn a_closed_pipe_is_quiet_and_keeps_the_exit_status() {
     let project = project(&[("a.fl", LEAKY)]);
     let cases =

@@ -5,8 +5,10 @@ use itertools::Itertools;
 use crate::support::{self, Project, Run};
 
 fn verify(text: &str) -> Run {
-    let project = Project::new();
-    project.write("a.fl", text);
+    verify_in(Project::new().write("a.fl", text))
+}
+
+fn verify_in(project: &Project) -> Run {
     Run::of(&mut support::shell(
         project.path(),
         "ulimit -d 2000000 -t 60; framelog verify a.fl --no-cache --jobs 1",
@@ -36,4 +38,17 @@ fn a_long_procedure_and_a_long_contract_are_verified() {
          proc wide(x: loc) requires x.key < 0 ensures {contract} {{}}"
     );
     verify(&text).expect(0);
+}
+
+#[test]
+fn a_long_chain_of_imports_takes_little_memory() {
+    const FILES: usize = 10_000;
+    let project = Project::new();
+    project.write("0.fl", "const c0: int;");
+    for number in 1..=FILES {
+        let text = format!("import \"0.fl\"; import \"{}.fl\"; const c{number}: int;", number - 1);
+        project.write(&format!("{number}.fl"), text);
+    }
+    project.write("a.fl", format!("import \"{FILES}.fl\"; proc p() requires c1 > c2 {{ assert c2 < c1; }}"));
+    verify_in(&project).expect(0);
 }

@@ -111,14 +111,14 @@ impl Workspace {
         changed
     }
 
-    /// Takes a file's text from an editor or, given `None`, from the disk again. Says whether it differed.
-    pub fn set_buffer(&mut self, path: &Path, buffer: Option<&str>) -> bool {
+    /// Takes a file's text from an editor or, given `None`, from the disk again.
+    pub fn set_buffer(&mut self, path: &Path, buffer: Option<&str>) {
         let origin = Origin::Disk(paths::canonical(path));
         match buffer {
             Some(buffer) => self.inputs().buffers.insert(origin.clone(), text::normalize(buffer)),
             None => self.inputs().buffers.remove(&origin),
         };
-        self.reload(self.file(origin))
+        self.reload(self.file(origin));
     }
 
     /// The paths on disk, existing or not, whose changes have come to matter since this was last asked.

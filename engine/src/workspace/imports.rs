@@ -1,7 +1,7 @@
 //! The import graph, and the errors in it.
 //!
-//! The queries here hold no positions and never recurse, so an edit to a declaration changes none of them and a
-//! cycle among files is no cycle among queries.
+//! The graph's queries hold no positions, so an edit to a declaration changes none of them. Only in `reaches_cycle` is
+//! a cycle among files a cycle among queries: any other query that recurses along imports must ask it first.
 
 use std::collections::VecDeque;
 use std::collections::hash_map::Entry;
@@ -23,8 +23,34 @@ pub(super) fn parsed(db: &dyn Db, file: File) -> Parsed {
 
 /// The target of each `import`, in order.
 #[salsa::tracked(returns(deref))]
-fn direct(db: &dyn Db, file: File) -> Vec<File> {
+pub(super) fn direct(db: &dyn Db, file: File) -> Vec<File> {
     parsed(db, file).imports().iter().map(|import| db.resolve(file, &import.path)).collect()
+}
+
+/// Whether the file is on a cycle of imports, or leads to one.
+#[salsa::tracked(returns(copy), cycle_initial = met_again)]
+pub(super) fn reaches_cycle(db: &dyn Db, file: File) -> bool {
+    direct(db, file).iter().any(|&import| reaches_cycle(db, import))
+}
+
+fn met_again(_: &dyn Db, _: salsa::Id, _: Option<&bool>, _: File) -> bool {
+    true
+}
+
+/// `start` and the files that it leads to, each after its own imports, as far as they are new.
+pub(super) fn walk(db: &dyn Db, start: File, mut is_new: impl FnMut(File) -> bool) -> Vec<File> {
+    let (mut files, mut stack) = (Vec::new(), vec![(None, std::slice::from_ref(&start).iter())]);
+    while let Some((current, rest)) = stack.last_mut() {
+        match rest.next() {
+            Some(&next) if is_new(next) => stack.push((Some(next), direct(db, next).iter())),
+            Some(_) => {}
+            None => {
+                files.extend(*current);
+                stack.pop();
+            }
+        }
+    }
+    files
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,24 +68,19 @@ pub(super) struct Closure {
     pub(super) cycle_through: Option<usize>,
 }
 
-/// All that a file imports, directly or not.
+/// All that a file imports, directly or not. Asking this of every file takes quadratic time.
 #[salsa::tracked]
 pub(super) fn closure(db: &dyn Db, file: File) -> Closure {
     let mut closure = Closure::default();
     let mut seen = FxHashSet::default();
-    for (through, first) in direct(db, file).iter().enumerate() {
-        let mut stack = vec![(None, std::slice::from_ref(first).iter())];
-        while let Some((current, rest)) = stack.last_mut() {
-            match rest.next() {
-                Some(&next) if next == file => drop(closure.cycle_through.get_or_insert(through)),
-                Some(&next) if seen.insert(next) => stack.push((Some(next), direct(db, next).iter())),
-                Some(_) => {}
-                None => {
-                    closure.imported.extend(current.map(|file| Imported { file, through }));
-                    stack.pop();
-                }
+    for (through, &first) in direct(db, file).iter().enumerate() {
+        let files = walk(db, first, |next| {
+            if next == file {
+                closure.cycle_through.get_or_insert(through);
             }
-        }
+            next != file && seen.insert(next)
+        });
+        closure.imported.extend(files.into_iter().map(|file| Imported { file, through }));
     }
     closure
 }
@@ -72,7 +93,7 @@ pub(super) fn unavailable(db: &dyn Db, file: File) -> Option<ReadError> {
 
 /// What is wrong with a file's own `import`s.
 pub(super) fn errors(db: &dyn Db, file: File) -> Vec<Diagnostic> {
-    let cycle_through = closure(db, file).cycle_through;
+    let cycle_through = if reaches_cycle(db, file) { closure(db, file).cycle_through } else { None };
     let imports = parsed(db, file).imports().iter().zip(direct(db, file)).enumerate();
     let errors = imports.filter_map(|(index, (import, &target))| {
         if cycle_through == Some(index) {

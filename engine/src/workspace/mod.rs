@@ -5,7 +5,7 @@
 //! | Module | Job |
 //! |---|---|
 //! | `paths`, `disk`, `database` | Find, name and read files: the inputs of the salsa database. |
-//! | `imports`, `document` | Per file: what it imports, and its checked declarations or errors. |
+//! | `imports`, `sight`, `document`, `sources` | Per file: what it imports, and its checked declarations or errors. |
 //! | `vocabulary`, `tasks` | Per procedure or lemma: all that its proof depends on. |
 //! | `store`, `cache`, `pool` | Per task: the answer, from memory, from disk or from a prover. |
 //! | `schedule`, `session` | Which tasks are wanted now, and in what order. |
@@ -23,6 +23,8 @@ mod report;
 mod schedule;
 mod selection;
 mod session;
+mod sight;
+mod sources;
 mod store;
 mod tasks;
 mod verdict;
@@ -31,12 +33,13 @@ mod wording;
 
 pub use database::Workspace;
 pub use disk::{ReadError, read_source};
-pub use document::{Document, Loaded, Sources};
+pub use document::Document;
 pub use message::{Location, Message, Source};
 pub use paths::{Origin, canonical, discover, is_source};
 pub use pool::Finished;
 pub use report::{Assumption, AssumptionKind, FileReport, ItemKind, ItemReport};
 pub use selection::{Selection, Shard};
 pub use session::{Changes, Session, Settings};
+pub use sources::{Loaded, Sources};
 pub use verdict::{Failure, Refutation, Status, Verdict};
 pub use wording::refuted;

@@ -1,5 +1,6 @@
 //! What is known of one file, with positions in its current text.
 
+use std::cell::LazyCell;
 use std::sync::Arc;
 
 use framelog_frontend::core::{Declaration, Name, Site, Statement, StatementKind};
@@ -71,7 +72,8 @@ pub(super) fn of_file(
     answered: &FxHashSet<Digest>,
 ) -> FileReport {
     let document = &state.document;
-    let sources = Sources::of(db, file);
+    // Only failures need them, and they may be many.
+    let sources = LazyCell::new(|| Sources::of(db, file));
     let mut report = FileReport {
         origin: document.origin.clone(),
         source: document.source.clone(),

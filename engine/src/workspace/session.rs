@@ -10,9 +10,8 @@ use framelog_frontend::limits::STACK_BYTES;
 use rustc_hash::FxHashSet;
 
 use super::database::File;
-use super::imports::{self, closure};
 use super::schedule::Schedule;
-use super::{FileReport, Finished, Origin, Selection, Workspace, report, tasks};
+use super::{FileReport, Finished, Origin, Selection, Workspace, imports, report, tasks};
 use crate::prover::{Error, Options};
 
 /// Below this many new files, starting threads to read them costs more than it saves.
@@ -55,20 +54,15 @@ impl Session {
     /// Sets out to verify these files and their imports, as the workspace now has them. It does not wait.
     pub fn update(&mut self, roots: &[PathBuf]) {
         let db = &self.workspace;
-        let mut seen = FxHashSet::default();
-        let mut files: Vec<File> =
-            roots.iter().map(|path| db.follow(path)).filter(|&file| seen.insert(file)).collect();
-        self.plan_new(&files);
-        for root in 0..files.len() {
-            let imported = closure(db, files[root]).imported.iter().map(|imported| imported.file);
-            files.extend(imported.filter(|&file| {
-                seen.insert(file)
-                    && matches!(file.origin(db), Origin::Disk(_))
-                    && imports::unavailable(db, file).is_none()
-            }));
-        }
-        // Outside cycles, a file imports more than any of its imports does.
-        files.sort_by_cached_key(|&file| closure(db, file).imported.len());
+        let roots: Vec<File> = roots.iter().map(|path| db.follow(path)).collect();
+        self.plan_new(&roots);
+        let (given, mut seen) = (FxHashSet::from_iter(&roots), FxHashSet::default());
+        let is_wanted = |file: &File| {
+            given.contains(file)
+                || matches!(file.origin(db), Origin::Disk(_)) && imports::unavailable(db, *file).is_none()
+        };
+        let reached = roots.iter().flat_map(|&root| imports::walk(db, root, |file| seen.insert(file)));
+        let files: Vec<File> = reached.filter(is_wanted).collect();
         self.schedule.update(db, &files);
     }
 

@@ -16,7 +16,7 @@ use rustc_hash::FxHashMap;
 
 use super::database::{Db, File};
 use super::document::document;
-use super::imports::closure;
+use super::sight::sight;
 use super::store::Digest;
 use super::vocabulary::{self, Names, Signature};
 
@@ -66,13 +66,16 @@ pub(super) struct Environment {
 /// `None` if the file, or one that it imports, has errors.
 #[salsa::tracked(returns(as_ref))]
 pub(super) fn environment(db: &dyn Db, file: File) -> Option<Arc<Environment>> {
+    let (sight, own) = (sight(db, file)?, interface(db, file)?);
+    let files = sight.files_with_lemmas.iter().copied().chain([file]);
     let interfaces: Vec<(File, &Interface)> =
-        visible(db, file).map(|file| Some((file, interface(db, file)?))).collect::<Option<_>>()?;
+        files.map(|file| Some((file, interface(db, file)?))).collect::<Option<_>>()?;
     let lemmas = || {
         interfaces.iter().flat_map(|(file, interface)| interface.lemmas.iter().map(|lemma| (*file, lemma)))
     };
-    let lookup =
-        |name: &Name| interfaces.iter().rev().find_map(|(_, interface)| interface.signatures.get(name));
+    let lookup = |name: &Name| {
+        own.signatures.get(name).or_else(|| interface(db, sight.home(name)?)?.signatures.get(name))
+    };
     let signatures: FxHashMap<_, _> =
         vocabulary::close(mentioned(db, file), lemmas().map(|(_, lemma)| lemma).collect(), lookup)
             .into_iter()
@@ -81,10 +84,6 @@ pub(super) fn environment(db: &dyn Db, file: File) -> Option<Arc<Environment>> {
     let lemmas = lemmas().map(|(file, lemma)| ItemId { file, name: lemma.name().clone() });
     let lemmas = lemmas.filter(|lemma| signatures.contains_key(&lemma.name)).collect();
     Some(Arc::new(Environment { signatures, lemmas }))
-}
-
-fn visible(db: &dyn Db, file: File) -> impl DoubleEndedIterator<Item = File> {
-    closure(db, file).imported.iter().map(|imported| imported.file).chain([file])
 }
 
 /// Something to prove: a lemma, or a procedure with a body.
@@ -102,7 +101,7 @@ pub(super) fn units(db: &dyn Db, file: File) -> Vec<Unit<'_>> {
     items.map(|item| Unit::new(db, ItemId { file, name: item.name().clone() }, item)).collect()
 }
 
-pub(super) fn provable(declaration: &Declaration) -> Option<Item> {
+fn provable(declaration: &Declaration) -> Option<Item> {
     match declaration {
         Declaration::Lemma(lemma) => Some(Item::Lemma(lemma.clone())),
         Declaration::Procedure(procedure) if procedure.body.is_some() => {

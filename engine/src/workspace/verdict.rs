@@ -1,5 +1,6 @@
 //! What is known of one item: its proof and its search for counterexamples, put together.
 
+use std::ops::Deref;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -75,7 +76,7 @@ impl Verdict {
 
 /// `answered` holds the questions that a prover worked on in this round.
 pub(super) fn of_item(
-    sources: &Sources,
+    sources: &impl Deref<Target = Sources>,
     item: &Item,
     settled: &Settled,
     answered: &FxHashSet<Digest>,

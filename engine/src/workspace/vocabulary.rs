@@ -16,7 +16,7 @@ pub(super) type Names = BTreeSet<Name>;
 #[derive(Debug, PartialEq, Eq)]
 pub(super) struct Signature {
     pub(super) declaration: Declaration,
-    pub(super) uses: Names,
+    uses: Names,
     /// For a lemma, the definitions that its premise applies or, if there are none, that its conclusion does.
     triggers: Names,
     /// For a lemma, the definitions and symbols that its conclusion applies.
