@@ -9,7 +9,6 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use serde_json::Value;
 use support::Project;
 
 const RUNS: usize = 3;
@@ -32,12 +31,11 @@ struct Measure {
 fn measure(project: &Project, paths: &[PathBuf], flags: &[&str]) -> Measure {
     let mut total = Measure::default();
     for path in paths {
-        let args = ["verify", &path.to_string_lossy(), "--no-cache", "--format", "json"].map(str::to_owned);
-        let args: Vec<&str> = args.iter().map(String::as_str).chain(flags.iter().copied()).collect();
+        let args = [&["verify", path.to_str().unwrap(), "--no-cache", "--format=json"], flags].concat();
         let start = Instant::now();
         let run = project.run(&args);
         total.time += start.elapsed();
-        let report: Value = run.json();
+        let report = run.json();
         let count = |group: &str, key: &str| report[group][key].as_u64().expect("reports have this count");
         total.failures += count("summary", "refuted") + count("summary", "unknown");
         total.queries += count("stats", "solver_queries");

@@ -1,6 +1,5 @@
 //! The subcommands, and the code that each leads to.
 
-use std::io::Write;
 use std::sync::LazyLock;
 
 use clap::{CommandFactory, Parser, Subcommand};
@@ -82,8 +81,5 @@ fn completions(shell: clap_complete::Shell) -> Result {
     // The generator panics if a write fails.
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut Cli::command(), "framelog", &mut script);
-    let mut out = output::stdout();
-    out.write_all(&script)?;
-    out.flush()?;
-    Ok(Exit::Success)
+    Exit::Success.after(output::print(&String::from_utf8_lossy(&script)))
 }

@@ -1,38 +1,31 @@
 //! `framelog entail`: an SL-COMP problem, decided by the prover and the search that `verify` uses.
 
-use std::io::Write;
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, mpsc};
-use std::thread;
 
 use clap::Args;
-use framelog_engine::prover::{self, Memory, Options, Prover};
+use framelog_engine::entailment::{Answer, decide};
 use framelog_engine::workspace::Message;
-use framelog_frontend::core::{Lemma, Site};
-use framelog_frontend::entailment::{self, Entailment};
-use framelog_frontend::{Code, Diagnostic, Severity};
-use framelog_rules::check::{Check, CheckKind};
+use framelog_frontend::core::Lemma;
+use framelog_frontend::{Code, Diagnostic, Severity, entailment};
 use framelog_rules::heap_file::Names;
-use framelog_rules::refute::{Effort, Replay};
-use framelog_rules::task::{Item, Task};
+use framelog_rules::refute::Replay;
 use itertools::Itertools;
 
 use crate::counterexample::sketch;
-use crate::exit::{Exit, Failure, Result};
+use crate::exit::{Exit, Result};
 use crate::verify::ProverArgs;
 use crate::{input, output, render};
 
-/// Most problems that are satisfiable are so in a small heap, which takes less to find than a proof takes to fail.
-const GLANCE: Effort = Effort(300_000);
-
 #[derive(Args)]
 #[command(after_help = "Examples:
-  framelog entail problem.smt2                     answer unsat (the entailment holds), sat or unknown
+  framelog entail problem.smt2                     answer unsat (it holds), sat or unknown
   framelog entail problem.smt2 --counterexample    before `sat`, show a heap on which it fails
   framelog show fl problem.smt2                    print the problem in Frame Logic
 
-Here --timeout bounds the whole problem, and no cache is kept.
+Here --timeout bounds the whole problem. It is one proof and is never cached, so --jobs,
+--no-cache and --cache-dir are accepted and have no effect.
+
 Exit status: 0 for sat and unsat, 1 for unknown, 2 for bad input or usage.")]
 pub(crate) struct EntailArgs {
     /// A problem in the SMT-LIB format of the SL-COMP competition
@@ -42,105 +35,36 @@ pub(crate) struct EntailArgs {
     counterexample: bool,
     #[command(flatten)]
     prover: ProverArgs,
-}
-
-enum Answer {
-    Unsat,
-    /// With the counterexample in words.
-    Sat(Vec<String>),
-    /// Part of the problem has no exact translation.
-    Inexact(Diagnostic),
-    Undecided(&'static str),
+    #[arg(short, long, hide = true)]
+    jobs: Option<NonZeroUsize>,
+    #[arg(long, hide = true)]
+    no_cache: bool,
+    #[arg(long, hide = true)]
+    cache_dir: Option<PathBuf>,
 }
 
 pub(crate) fn entail(args: &EntailArgs) -> Result {
     let source = input::read(&args.file)?;
     let answer = match entailment::read(source.text()) {
-        Ok(problem) => in_time(&problem, args.prover.settings(None)?.prover)?,
+        Ok(problem) => decide(&problem, args.prover.options()?)?,
         Err(error) if error.code == Code::Unsupported => Answer::Inexact(error),
-        Err(error) => {
-            render::eprint(&[Message::from_diagnostic(&source, &error)]);
-            return Err(Failure::Reported(Exit::BadInput));
-        }
+        Err(error) => return Err(render::reject(&[Message::from_diagnostic(&source, &error)])),
     };
-    let mut out = output::stdout();
-    let (word, exit) = match answer {
-        Answer::Unsat => ("unsat", Exit::Success),
-        Answer::Sat(heap) => {
-            for line in heap.iter().filter(|_| args.counterexample) {
-                writeln!(out, "{}", output::printable(line))?;
-            }
-            ("sat", Exit::Success)
+    match answer {
+        Answer::Unsat => return Exit::Success.after(output::print("unsat\n")),
+        Answer::Sat(lemma, replay) => {
+            let heap = if args.counterexample { heap(&lemma, &replay) } else { Vec::new() };
+            let lines = heap.iter().map(|line| format!("{}\n", output::printable(line))).join("");
+            return Exit::Success.after(output::print(&(lines + "sat\n")));
         }
         Answer::Inexact(cause) => {
-            render::eprint(&[Message::from_diagnostic(
-                &source,
-                &Diagnostic { severity: Severity::Warning, ..cause },
-            )]);
-            ("unknown", Exit::Negative)
+            let warning = Diagnostic { severity: Severity::Warning, ..cause };
+            render::eprint(&[Message::from_diagnostic(&source, &warning)]);
         }
-        Answer::Undecided(cause) => {
-            output::warning(cause);
-            ("unknown", Exit::Negative)
-        }
-    };
-    writeln!(out, "{word}")?;
-    out.flush()?;
-    Ok(exit)
-}
-
-fn in_time(problem: &Entailment, options: Options) -> Result<Answer> {
-    let (timeout, late) = (options.timeout, &AtomicBool::new(false));
-    let answer = thread::scope(|scope| {
-        // The timer stops waiting when the sender is dropped.
-        let (_working, finished) = mpsc::channel::<()>();
-        scope.spawn(move || late.store(finished.recv_timeout(timeout).is_err(), Ordering::SeqCst));
-        decide(problem, &mut Prover::new(options, Memory::default()), late)
-    });
-    match answer {
-        Err(prover::Error::Cancelled) => Ok(Answer::Undecided("the time ran out; --timeout allows more")),
-        answer => Ok(answer?),
+        Answer::OutOfTime => output::warning("the time ran out; --timeout allows more"),
+        Answer::Undecided => output::warning("neither a proof nor a small counterexample was found"),
     }
-}
-
-fn decide(
-    problem: &Entailment,
-    prover: &mut Prover,
-    late: &AtomicBool,
-) -> std::result::Result<Answer, prover::Error> {
-    let (program, theory) = (&problem.program, Arc::new(problem.program.theory.clone()));
-    let mut open = program.lemmas.iter().collect_vec();
-    for effort in [GLANCE, Effort::THOROUGH] {
-        for &lemma in &open {
-            let (item, claim) = (
-                Item::Lemma(lemma.clone()),
-                Check { site: Site::NAME, kind: CheckKind::Lemma, conjunct: None },
-            );
-            let found = prover.search(&item, program, &[claim], effort, late)?.counterexamples;
-            if let Some(replay) = found.iter().find_map(|found| found.replay(&item, program)) {
-                return Ok(problem
-                    .counterexample_doubt
-                    .clone()
-                    .map_or_else(|| Answer::Sat(heap(lemma, &replay)), Answer::Inexact));
-            }
-        }
-        if effort == GLANCE && problem.proof_doubt.is_none() {
-            for lemma in std::mem::take(&mut open) {
-                let task = Task {
-                    item: Item::Lemma(lemma.clone()),
-                    theory: theory.clone(),
-                    callees: Default::default(),
-                    lemmas: Vec::new(),
-                };
-                open.extend((!prover.prove(&task, late)?.unproved.is_empty()).then_some(lemma));
-            }
-        }
-    }
-    Ok(match &problem.proof_doubt {
-        Some(doubt) => Answer::Inexact(doubt.clone()),
-        None if open.is_empty() => Answer::Unsat,
-        None => Answer::Undecided("neither a proof nor a small counterexample was found"),
-    })
+    Exit::Negative.after(output::print("unknown\n"))
 }
 
 fn heap(lemma: &Lemma, replay: &Replay) -> Vec<String> {

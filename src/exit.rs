@@ -18,6 +18,16 @@ pub(crate) enum Exit {
     Internal = 3,
 }
 
+impl Exit {
+    /// The status stands even if nobody reads the report.
+    pub(crate) fn after(self, report: Result<()>) -> Result {
+        match report {
+            Err(failure) if !failure.is_closed_pipe() => Err(failure),
+            _ => Ok(self),
+        }
+    }
+}
+
 impl From<Exit> for ExitCode {
     fn from(exit: Exit) -> Self {
         Self::from(exit as u8)

@@ -5,11 +5,11 @@
 use std::io::Write;
 
 use clap::Args;
-use framelog_frontend::{Code, text};
+use framelog_frontend::Code;
 use itertools::Itertools;
 
 use crate::exit::{Exit, Failure, Result};
-use crate::output;
+use crate::output::{self, did_you_mean};
 
 const OBLIGATIONS: &str = include_str!("../docs/obligations.md");
 
@@ -25,7 +25,11 @@ pub(crate) struct ExplainArgs {
 pub(crate) fn explain(args: ExplainArgs) -> Result {
     let mut out = output::stdout();
     match args.code {
-        Some(code) => writeln!(out, "{}", explanation(&code).ok_or_else(|| unknown(&code))?)?,
+        Some(given) => {
+            // It is often pasted whole, as `error[leak]:`.
+            let code = given.split(['[', ']']).nth(1).unwrap_or(&given);
+            writeln!(out, "{}", explanation(code).ok_or_else(|| unknown(code))?)?;
+        }
         None => {
             let width = all().map(|(code, _)| code.len()).max().unwrap_or(0);
             for (code, text) in all().sorted() {
@@ -62,9 +66,4 @@ fn all() -> impl Iterator<Item = (&'static str, &'static str)> {
 fn unknown(code: &str) -> Failure {
     let hint = did_you_mean(code, all().map(|(known, _)| known));
     Failure::Input(format!("there is no code `{code}`{hint}\n`framelog explain` lists them all"))
-}
-
-/// A clause that suggests the closest candidate, or nothing if none is close.
-pub(crate) fn did_you_mean<'a>(wrong: &str, candidates: impl Iterator<Item = &'a str>) -> String {
-    text::closest(wrong, candidates).map(|name| format!("; did you mean `{name}`?")).unwrap_or_default()
 }

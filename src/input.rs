@@ -8,7 +8,7 @@ use clap::{Args, ValueEnum};
 use framelog_engine::workspace::{self, Loaded, Source, Workspace};
 use framelog_frontend::Dialect;
 
-use crate::exit::{Exit, Failure, Result};
+use crate::exit::{Failure, Result};
 use crate::render;
 
 #[derive(Args, Clone, Copy)]
@@ -46,10 +46,9 @@ pub(crate) struct FileArgs {
 impl FileArgs {
     /// The file with its imports. Errors in them are printed.
     pub(crate) fn load(&self) -> Result<Loaded> {
-        Workspace::new(slice::from_ref(&self.file), self.dialect.get()).load(&self.file).map_err(|errors| {
-            render::eprint(&errors);
-            Failure::Reported(Exit::BadInput)
-        })
+        Workspace::new(slice::from_ref(&self.file), self.dialect.get())
+            .load(&self.file)
+            .map_err(|errors| render::reject(&errors))
     }
 }
 

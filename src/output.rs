@@ -6,7 +6,8 @@ use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
 use anstyle::{AnsiColor, Style};
-use framelog_engine::workspace::canonical;
+use framelog_engine::workspace::{ReadError, canonical};
+use framelog_frontend::text;
 use serde::Serialize;
 
 use crate::exit::{Failure, Result};
@@ -34,6 +35,12 @@ pub(crate) fn warning(text: &str) {
     let _ = writeln!(stderr(), "{DOUBTFUL}warning{DOUBTFUL:#}: {}", printable(text));
 }
 
+pub(crate) fn print(text: &str) -> Result<()> {
+    let mut out = stdout();
+    out.write_all(text.as_bytes())?;
+    Ok(out.flush()?)
+}
+
 pub(crate) fn json_line(value: &impl Serialize) -> Result<()> {
     let mut out = BufWriter::new(io::stdout().lock());
     serde_json::to_writer(&mut out, value).map_err(io::Error::from)?;
@@ -52,10 +59,26 @@ pub(crate) fn printable(text: &str) -> Cow<'_, str> {
     text.chars().map(|c| if steers(c) { c.escape_default().to_string() } else { c.to_string() }).collect()
 }
 
+pub(crate) fn counted(count: u64, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// A clause that suggests the closest candidate, or nothing if none is close.
+pub(crate) fn did_you_mean<'a>(wrong: &str, candidates: impl Iterator<Item = &'a str>) -> String {
+    text::closest(wrong, candidates).map(|name| format!("; did you mean `{name}`?")).unwrap_or_default()
+}
+
+pub(crate) fn create_folder(path: &Path) -> Result<()> {
+    fs::create_dir_all(path).map_err(|error| cannot("create", path, &error))
+}
+
 /// Writes a file whole or not at all. An existing one keeps its permissions, and links to it stay links.
 pub(crate) fn replace_file(path: &Path, contents: &[u8]) -> Result<()> {
-    replace(&canonical(path), contents)
-        .map_err(|error| Failure::Input(format!("cannot write `{}`: {}", path.display(), error.kind())))
+    replace(&canonical(path), contents).map_err(|error| cannot("write", path, &error))
+}
+
+fn cannot(verb: &str, path: &Path, error: &io::Error) -> Failure {
+    Failure::Input(format!("cannot {verb} `{}`: {}", path.display(), ReadError::from_io(error)))
 }
 
 fn replace(path: &Path, contents: &[u8]) -> io::Result<()> {

@@ -6,6 +6,7 @@ use annotate_snippets::{AnnotationKind, Element, Group, Level, Origin, Renderer,
 use framelog_engine::workspace::{Location, Message, Source};
 use itertools::Itertools;
 
+use crate::exit::{Exit, Failure};
 use crate::output::{self, printable};
 
 /// Marks in more text than this, as on a generated file's one long line, are named and not shown.
@@ -19,6 +20,12 @@ pub(crate) fn eprint(messages: &[Message]) {
     for each in messages {
         let _ = writeln!(stderr, "{}\n", message(each));
     }
+}
+
+/// Prints the errors in a command's input, and gives the failure that ends it.
+pub(crate) fn reject(errors: &[Message]) -> Failure {
+    eprint(errors);
+    Failure::Reported(Exit::BadInput)
 }
 
 /// In colour, which the output streams strip where it is unwelcome.

@@ -2,6 +2,7 @@
 
 pub mod concrete;
 pub mod dataflow;
+pub mod entailment;
 pub mod prover;
 pub mod refuter;
 mod solver;

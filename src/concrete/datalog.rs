@@ -5,14 +5,14 @@ use std::io::Write;
 use clap::Args;
 use framelog_frontend::build;
 use framelog_frontend::core::Definition;
-use framelog_frontend::text::{closest, composed};
+use framelog_frontend::text::composed;
 use framelog_rules::concrete::compile;
 use framelog_rules::reference::Logic;
 use itertools::Itertools;
 
 use crate::exit::{Exit, Failure, Result};
 use crate::input::FileArgs;
-use crate::output::{self, printable};
+use crate::output::{self, did_you_mean, printable};
 
 #[derive(Args)]
 pub(crate) struct DatalogArgs {
@@ -28,12 +28,8 @@ pub(crate) fn datalog(args: &DatalogArgs) -> Result {
     let all = &logic.theory.definitions;
     let find = |name: &String| {
         all.get(&*composed(name)).map(|definition| &**definition).ok_or_else(|| {
-            let close = closest(name, all.keys().map(|name| &**name))
-                .map(|close| format!("; did you mean `{close}`?"));
-            Failure::Input(format!(
-                "`{file}` has no predicate or function `{name}`{}",
-                close.unwrap_or_default()
-            ))
+            let help = did_you_mean(name, all.keys().map(|name| &**name));
+            Failure::Input(format!("`{file}` has no predicate or function `{name}`{help}"))
         })
     };
     let own =

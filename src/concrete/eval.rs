@@ -47,11 +47,9 @@ pub(crate) fn eval(args: EvalArgs) -> Result {
     }
     let marked = why.as_ref().map(|why| why.locations()).unwrap_or_default();
     let why = why.map(|why| {
-        let at = match why.trail.last() {
-            Some((_, instance)) => loaded.locate(&instance.definition, why.culprit.site),
-            None => Location { source, span: expression.source_map.span(why.culprit.site) },
-        };
-        (explanation::why(&why, names), at)
+        let in_formula = |site| Location { source: source.clone(), span: expression.source_map.span(site) };
+        let at = explanation::locate(&why, why.culprit.site, &loaded.sources, in_formula);
+        (explanation::why(&why, names, &loaded.sources, in_formula), at)
     });
     if let Some(path) = &args.draw {
         let is_alias = |(name, value): &(Name, Value)| matches!(value, Value::Loc(at) if names.location(name) == Some(*at));

@@ -1,19 +1,38 @@
 //! What the reference semantics finds, in words.
 
-use framelog_engine::workspace::Location;
-use framelog_frontend::core::Expr;
-use framelog_frontend::print;
+use framelog_engine::workspace::{Location, Sources};
+use framelog_frontend::core::{Expr, Site};
+use framelog_frontend::{Language, print};
 use framelog_rules::check::CheckKind;
 use framelog_rules::heap_file::Names;
-use framelog_rules::reference::{Cause, Event, Fault, Loc, Value, Why};
+use framelog_rules::reference::{Cause, Event, Fault, Loc, Locs, Value, Why};
 use itertools::Itertools;
 
 /// The applications shown at each end of a long trail.
 const TRAIL_ENDS: usize = 2;
 const QUOTE_WIDTH: usize = 100;
 
+/// Where a site of the innermost false part is. `in_formula` places the sites of the formula that was asked about.
+pub(super) fn locate(
+    why: &Why,
+    site: Site,
+    sources: &Sources,
+    in_formula: impl Fn(Site) -> Location,
+) -> Location {
+    match why.trail.last() {
+        Some((_, instance)) => sources.locate(&instance.definition, site),
+        None => in_formula(site),
+    }
+}
+
 /// Sentences that lead from a false formula to its cause.
-pub(crate) fn why(why: &Why, names: &Names) -> Vec<String> {
+pub(super) fn why(
+    why: &Why,
+    names: &Names,
+    sources: &Sources,
+    in_formula: impl Fn(Site) -> Location,
+) -> Vec<String> {
+    let line = |expr: &Expr| quote(expr, &locate(why, expr.site, sources, &in_formula));
     let mut trail = why.trail.iter().map(|(_, instance)| names.instance(instance)).collect_vec();
     if trail.len() > 2 * TRAIL_ENDS + 1 {
         let hidden = TRAIL_ENDS..trail.len() - TRAIL_ENDS;
@@ -28,8 +47,9 @@ pub(crate) fn why(why: &Why, names: &Names) -> Vec<String> {
     let variables =
         variables.filter(|(name, value)| ***name != **value).map(|(name, value)| format!("{name} = {value}"));
     let given = |operands: &[(Expr, Value)]| {
-        let operands =
-            operands.iter().map(|(expr, value)| format!("{} = {}", line(expr), names.brief(value)));
+        // Sites are in the order of the text, which the operands of `>` are not.
+        let operands = operands.iter().sorted_by_key(|(expr, _)| expr.site.0);
+        let operands = operands.map(|(expr, value)| format!("{} = {}", line(expr), names.brief(value)));
         let all = variables.clone().chain(operands).join(", ");
         if all.is_empty() { all } else { format!(", where {all}") }
     };
@@ -54,9 +74,13 @@ pub(crate) fn why(why: &Why, names: &Names) -> Vec<String> {
 }
 
 /// Sentences that add to the name of a failed check what the run shows of it.
-pub(crate) fn fault(fault: &Fault, names: &Names) -> Vec<String> {
+pub(crate) fn fault(fault: &Fault, names: &Names, sources: &Sources) -> Vec<String> {
     if let Some(reason) = &fault.why {
-        return why(reason, names);
+        let owner = match &fault.check.kind {
+            CheckKind::Precondition(callee) => callee,
+            _ => &fault.within,
+        };
+        return why(reason, names, sources, |site| sources.locate(owner, site));
     }
     let cells = match fault.cells.iter().exactly_one() {
         Ok(&Loc::NIL) => return vec!["the cell is nil".to_owned()],
@@ -69,6 +93,11 @@ pub(crate) fn fault(fault: &Fault, names: &Names) -> Vec<String> {
         CheckKind::LoopLeak => format!("{cells} still owned, but outside the invariant's support"),
         _ => format!("{cells} not owned"),
     }]
+}
+
+/// The cells to look at.
+pub(crate) fn culprits(fault: &Fault) -> Locs {
+    fault.why.as_ref().map_or_else(|| fault.cells.clone(), Why::locations)
 }
 
 /// A step of a trace, whose text is `at`.
@@ -88,8 +117,15 @@ pub(crate) fn event(event: &Event, at: &Location, names: &Names) -> String {
     }
 }
 
-fn line(expr: &Expr) -> String {
-    one_line(&print::expr(expr))
+/// As it is written at its site, unless that is not `.fl` or says something else, as where `sl` was translated.
+fn quote(expr: &Expr, at: &Location) -> String {
+    fn words(text: &str) -> Vec<&str> {
+        text.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).sorted().collect()
+    }
+    let printed = print::expr(expr);
+    let language = at.source.name().rsplit('.').next().and_then(Language::of_extension);
+    let is_written = !matches!(language, Some(Language::Fsl(_))) && words(at.text()) == words(&printed);
+    one_line(if is_written { at.text() } else { &printed })
 }
 
 fn one_line(text: &str) -> String {

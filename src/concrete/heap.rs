@@ -10,7 +10,7 @@ use framelog_frontend::text::{Span, decode_unlimited};
 use framelog_frontend::{Code, Severity};
 use framelog_rules::heap_file::{FILE_BYTES, HeapError, HeapFile};
 
-use crate::exit::{Exit, Failure, Result};
+use crate::exit::{Failure, Result};
 use crate::render;
 
 /// Calls `make_room` before it prints an error.
@@ -24,8 +24,7 @@ pub(super) fn read(
     let text = text(path).map_err(|cause| Failure::Input(format!("cannot read `{name}`: {cause}")))?;
     HeapFile::read(&text, theory, expected).map_err(|error| {
         make_room();
-        render::eprint(&[message(name, text, error)]);
-        Failure::Reported(Exit::BadInput)
+        render::reject(&[message(name, text, error)])
     })
 }
 

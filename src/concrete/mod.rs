@@ -5,6 +5,7 @@ pub(crate) mod drawing;
 mod eval;
 pub(crate) mod explanation;
 mod heap;
+mod hosts;
 mod monitor;
 mod query;
 mod run;

@@ -1,6 +1,6 @@
 //! `framelog monitor`: an expression's value after each patch on standard input.
 
-use std::io::{self, BufRead, Read, Write};
+use std::io::{self, BufRead, Read};
 use std::thread;
 
 use clap::Args;
@@ -24,7 +24,7 @@ const ELEMENTS: usize = 30;
     after_help = "Each line of standard input is a JSON merge patch of the heap file, and gets one line in answer.
 
 Examples:
-  echo '{\"heap\": {\"c\": {\"next\": \"a\"}}}' | framelog monitor list.fl --heap three.json --expr 'list(x)'
+  echo '{\"heap\": {\"c\": {\"next\": \"a\"}}}' | framelog monitor a.fl --heap h.json --expr 'list(x)'
   framelog monitor tree.fl --heap big.json --expr 'bst(root)' --format json --support < patches"
 )]
 pub(crate) struct MonitorArgs {
@@ -107,9 +107,7 @@ fn one_line(text: &str) -> String {
 }
 
 fn say(line: &str) -> Result<()> {
-    let mut out = output::stdout();
-    writeln!(out, "{line}")?;
-    Ok(out.flush()?)
+    output::print(&format!("{line}\n"))
 }
 
 /// Reads on a thread of its own, so that a lost peer is noticed while no patch comes.

@@ -1,12 +1,12 @@
 //! What `eval` and `monitor` share: an expression, a heap, and the workers that put the two together.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
 use clap::Args;
 use clap::builder::RangedU64ValueParser;
-use framelog_engine::concrete::{Cluster, ClusterError, Error, Monitor, Reading, Workers};
+use framelog_engine::concrete::{ClusterError, Error, Monitor, Reading, Workers};
 use framelog_engine::workspace::{Loaded, Location, Message, Source};
 use framelog_frontend::core::Name;
 use framelog_frontend::text::{Span, normalize};
@@ -16,10 +16,10 @@ use framelog_rules::reference::{Instance, Logic, Value};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use itertools::Itertools;
 
-use super::{Format, heap};
+use super::{Format, heap, hosts};
 use crate::exit::{Exit, Failure, Result};
-use crate::input::{self, FileArgs};
-use crate::render;
+use crate::input::FileArgs;
+use crate::{output, render};
 
 /// Progress is shown at once for a heap file of this size, and otherwise after this time.
 const LARGE_FILE: u64 = 4 << 20;
@@ -35,6 +35,7 @@ pub(super) struct QueryArgs {
     /// A formula or term over the heap file's variables and locations
     #[arg(long, value_name = "EXPR", allow_hyphen_values = true)]
     expr: String,
+    /// The form of the answer
     #[arg(long, value_enum, default_value = "human")]
     pub(super) format: Format,
     /// Threads, in each process
@@ -66,7 +67,7 @@ impl QueryArgs {
             .hosts
             .as_ref()
             .zip(self.process)
-            .map(|(hosts, process)| cluster(hosts, process))
+            .map(|(path, process)| hosts::cluster(path, process))
             .transpose()?;
         let (workers, logic) =
             (Workers { threads: self.workers, cluster }, Logic::new(loaded.program.theory.clone()));
@@ -105,35 +106,6 @@ fn spinner() -> ProgressBar {
     ProgressBar::new_spinner().with_style(style).with_finish(ProgressFinish::AndClear)
 }
 
-fn cluster(hosts: &Path, process: usize) -> Result<Cluster> {
-    let source = input::read(hosts)?;
-    let mut addresses: Vec<String> = Vec::new();
-    for (number, line) in (1..).zip(source.text().lines()) {
-        let address = line.split('#').next().unwrap_or_default().trim();
-        let has_port = address
-            .rsplit_once(':')
-            .is_some_and(|(host, port)| !host.is_empty() && port.parse::<u16>().is_ok_and(|port| port > 0));
-        let problem = match address {
-            "" => continue,
-            _ if !has_port => "is not `host:port`",
-            _ if addresses.iter().any(|earlier| earlier == address) => "is listed twice",
-            _ => {
-                addresses.push(address.to_owned());
-                continue;
-            }
-        };
-        return Err(Failure::Input(format!("{}:{number}: `{address}` {problem}", source.name())));
-    }
-    if process >= addresses.len() {
-        return Err(Failure::Input(format!(
-            "there is no process {process}: `{}` lists {}, counted from 0",
-            source.name(),
-            addresses.len()
-        )));
-    }
-    Ok(Cluster { addresses, process })
-}
-
 /// A name that is nothing else stands for the location of that name, and becomes a variable of the heap file.
 fn expression(source: &Arc<Source>, loaded: &Loaded, file: &mut HeapFile) -> Result<Expression> {
     let scope = Scope::of_program(&loaded.program);
@@ -168,19 +140,18 @@ pub(super) fn failure(error: Error, expression: &Arc<Source>) -> Failure {
             Failure::Input(error.to_string())
         }
         Error::Workers(_) => {
-            crate::output::error(&error.to_string());
+            output::error(&error.to_string());
             Failure::Reported(Exit::Internal)
         }
         _ => {
             let location =
                 Location { source: expression.clone(), span: Span::from(0..expression.text().len()) };
-            render::eprint(&[Message::new(
+            render::reject(&[Message::new(
                 Severity::Error,
                 Code::NoFiniteEvaluation.name(),
                 location,
                 error.to_string(),
-            )]);
-            Failure::Reported(Exit::BadInput)
+            )])
         }
     }
 }

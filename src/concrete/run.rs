@@ -5,15 +5,16 @@ use std::path::PathBuf;
 use clap::Args;
 use framelog_engine::workspace::Loaded;
 use framelog_frontend::core::{Declaration, Site, Statement, StatementKind, Var};
-use framelog_frontend::text::{closest, composed};
+use framelog_frontend::text::composed;
 use framelog_rules::reference::{Env, Evaluator, Execution, Limits, Locs, Logic, Oracle, Outcome, Value};
 use itertools::Itertools;
 
 use super::drawing::{Drawing, picture_path};
 use super::run_report::Report;
-use super::{Format, heap};
+use super::{Format, explanation, heap};
 use crate::exit::{Failure, Result};
 use crate::input::FileArgs;
+use crate::output::did_you_mean;
 
 /// The steps shown before a fault, unless all are asked for.
 const LAST_STEPS: usize = 20;
@@ -39,6 +40,7 @@ pub(crate) struct RunArgs {
     /// Draw the last heap, with the owned cells shaded, as .svg or .dot
     #[arg(long, value_name = "FILE", value_parser = picture_path)]
     draw: Option<PathBuf>,
+    /// The form of the report
     #[arg(long, value_enum, default_value = "human")]
     format: Format,
 }
@@ -119,9 +121,7 @@ pub(crate) fn run(args: RunArgs) -> Result {
     file.forget(&freed);
     if let Some(path) = &args.draw {
         let marked = match &run.outcome {
-            Outcome::Fault(fault) => {
-                fault.why.as_ref().map_or_else(|| fault.cells.clone(), |why| why.locations())
-            }
+            Outcome::Fault(fault) => explanation::culprits(fault),
             _ => Locs::new(),
         };
         let (heap, vars) = (&file.model.heap, &file.vars.clone().into_iter().collect_vec());
@@ -135,11 +135,11 @@ fn find<'a>(loaded: &'a Loaded, name: &str) -> Result<&'a Declaration> {
     found.filter(|found| matches!(found, Declaration::Procedure(_) | Declaration::Lemma(_))).ok_or_else(
         || {
             let lemmas = loaded.program.lemmas.iter().map(|lemma| &lemma.name);
-            let help = match closest(name, loaded.program.procedures.keys().chain(lemmas).map(|name| &**name))
-            {
-                _ if found.is_some() => "; `framelog eval` evaluates definitions".to_owned(),
-                Some(close) => format!("; did you mean `{close}`?"),
-                None => String::new(),
+            let help = match found {
+                Some(_) => "; `framelog eval` evaluates definitions".to_owned(),
+                None => {
+                    did_you_mean(name, loaded.program.procedures.keys().chain(lemmas).map(|name| &**name))
+                }
             };
             Failure::Input(format!("`{}` has no procedure or lemma `{name}`{help}", loaded.source.name()))
         },

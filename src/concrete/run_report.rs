@@ -1,6 +1,6 @@
 //! How a run ended, for people and for programs.
 
-use std::io::Write;
+use std::io::{self, BufWriter, Write};
 
 use framelog_engine::workspace::{self, Loaded, Message};
 use framelog_frontend::core::{Declaration, Name, Site, Var};
@@ -12,7 +12,7 @@ use serde_json::{Map, json};
 
 use super::{Format, explanation};
 use crate::exit::{Exit, Result};
-use crate::output::{self, FAINT, GOOD, printable};
+use crate::output::{self, FAINT, GOOD, counted, printable};
 use crate::render;
 
 /// The innermost calls that a fault lists, and the deepest indentation of a trace.
@@ -34,7 +34,7 @@ impl Report<'_> {
             Outcome::Returned(_) => ("returned", Exit::Success, None),
             Outcome::Fault(fault) => {
                 let mut message = workspace::refuted(&self.loaded.sources, &fault.within, &fault.check);
-                message.notes.extend(explanation::fault(fault, &self.file.names));
+                message.notes.extend(explanation::fault(fault, &self.file.names, &self.loaded.sources));
                 message.notes.extend(fault.calls.iter().rev().take(CALLS).map(|(caller, site)| {
                     format!(
                         "called from `{caller}`, on line {}",
@@ -53,11 +53,10 @@ impl Report<'_> {
             }
         };
         let trace = self.run.trace.iter().filter(|_| whole_trace || problem.is_some()).collect_vec();
-        match format {
-            Format::Json => self.json(status, problem, &trace)?,
-            Format::Human => self.human(problem, &trace)?,
-        }
-        Ok(exit)
+        exit.after(match format {
+            Format::Json => self.json(status, problem, &trace),
+            Format::Human => self.human(problem, &trace),
+        })
     }
 
     fn stop(&self, within: &Name, site: Site, stop: &Stop) -> Message {
@@ -97,7 +96,10 @@ impl Report<'_> {
             Stop::Undecided(error) => (Code::NoFiniteEvaluation, error.to_string(), None, None),
         };
         let mut message = Message::new(Severity::Error, code.name(), self.loaded.locate(within, site), text);
-        message.notes.extend(why.into_iter().flat_map(|why| explanation::why(why, &self.file.names)));
+        if let Some(why) = why {
+            let in_formula = |site| self.loaded.locate(within, site);
+            message.notes.extend(explanation::why(why, &self.file.names, &self.loaded.sources, in_formula));
+        }
         message.help.extend(help.map(str::to_owned));
         message
     }
@@ -110,7 +112,16 @@ impl Report<'_> {
 
     /// Only the heap goes to standard output, where another command can read it.
     fn human(&self, problem: Option<Message>, trace: &[&Step]) -> Result<()> {
-        let (mut aside, names) = (std::io::BufWriter::new(output::stderr()), &self.file.names);
+        // The heap is wanted even if standard error cannot be written.
+        let _ = self.narrate(problem, trace);
+        match (&self.run.outcome, self.declaration) {
+            (Outcome::Returned(_), Declaration::Procedure(_)) => output::print(&self.file.to_text()),
+            _ => Ok(()),
+        }
+    }
+
+    fn narrate(&self, problem: Option<Message>, trace: &[&Step]) -> io::Result<()> {
+        let (mut aside, names) = (BufWriter::new(output::stderr()), &self.file.names);
         if let Some(problem) = &problem {
             writeln!(aside, "{}\n", render::message(problem))?;
         }
@@ -126,7 +137,6 @@ impl Report<'_> {
         match (&self.run.outcome, self.declaration) {
             (Outcome::Returned(_), Declaration::Lemma(_)) => {
                 writeln!(aside, "{GOOD}{name} holds{GOOD:#} on this heap")?;
-                return Ok(aside.flush()?);
             }
             (Outcome::Returned(values), _) => {
                 let results = self
@@ -137,19 +147,16 @@ impl Report<'_> {
                 let freed =
                     (!self.freed.is_empty()).then(|| format!(", and freed {}", names.brief_set(&self.freed)));
                 let rest = format!(
-                    "{} after {} steps{}",
+                    "{} after {}{}",
                     results.format(","),
-                    self.run.steps,
+                    counted(self.run.steps, "step"),
                     freed.unwrap_or_default()
                 );
                 writeln!(aside, "{GOOD}{name} returned{GOOD:#}{}", printable(&rest))?;
             }
-            _ => return Ok(aside.flush()?),
+            _ => {}
         }
-        aside.flush()?;
-        let mut out = output::stdout();
-        out.write_all(self.file.to_text().as_bytes())?;
-        Ok(out.flush()?)
+        aside.flush()
     }
 
     fn json(&self, status: &str, problem: Option<Message>, trace: &[&Step]) -> Result<()> {

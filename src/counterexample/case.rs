@@ -202,7 +202,7 @@ impl<'a> Case<'a> {
     }
 
     pub(super) fn reason(&self) -> Vec<String> {
-        explanation::fault(&self.replay.fault, &self.names)
+        explanation::fault(&self.replay.fault, &self.names, self.sources)
     }
 
     /// The support of the formula that is checked, if there is one.
@@ -212,7 +212,6 @@ impl<'a> Case<'a> {
 
     /// The cells to look at.
     pub(super) fn culprits(&self) -> Locs {
-        let fault = &self.replay.fault;
-        fault.why.as_ref().map_or_else(|| fault.cells.clone(), |why| why.locations())
+        explanation::culprits(&self.replay.fault)
     }
 }

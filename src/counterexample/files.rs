@@ -1,7 +1,6 @@
 //! The files that `verify` writes on request: a web page, and heap files for `framelog run`.
 
 use std::collections::HashSet;
-use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
@@ -49,8 +48,7 @@ impl OutputArgs {
 }
 
 fn save<'a>(folder: &Path, items: impl Iterator<Item = &'a ItemReport>) -> Result<()> {
-    fs::create_dir_all(folder)
-        .map_err(|error| Failure::Input(format!("cannot create `{}`: {}", folder.display(), error.kind())))?;
+    output::create_folder(folder)?;
     let mut taken = HashSet::new();
     for item in items {
         let cases = item.verdict.iter().flat_map(|verdict| &verdict.failures).filter_map(Case::of);
@@ -61,12 +59,8 @@ fn save<'a>(folder: &Path, items: impl Iterator<Item = &'a ItemReport>) -> Resul
                 .take(STEM_CHARS)
                 .map(|c| if c.is_alphanumeric() { c } else { '_' })
                 .collect();
-            let mut names =
-                (1..).map(
-                    |number| {
-                        if number == 1 { format!("{stem}.json") } else { format!("{stem}-{number}.json") }
-                    },
-                );
+            let numbered = (2..).map(|number| format!("{stem}-{number}.json"));
+            let mut names = [format!("{stem}.json")].into_iter().chain(numbered);
             // Some file systems do not tell cases apart.
             let path = folder
                 .join(names.find(|name| taken.insert(name.to_lowercase())).expect("numbers do not run out"));

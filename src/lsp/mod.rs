@@ -19,7 +19,7 @@ use self::client::{Abilities, Client};
 use self::server::Server;
 use crate::exit::{Failure, Result};
 use crate::input::DialectArgs;
-use crate::verify::ProverArgs;
+use crate::verify::SessionArgs;
 
 #[derive(Args)]
 #[command(after_help = "Examples:
@@ -32,7 +32,7 @@ pub(crate) struct LspArgs {
     #[command(flatten)]
     dialect: DialectArgs,
     #[command(flatten)]
-    prover: ProverArgs,
+    session: SessionArgs,
 }
 
 pub(crate) fn lsp(args: LspArgs) -> Result {
@@ -43,7 +43,7 @@ pub(crate) fn lsp(args: LspArgs) -> Result {
     let params: InitializeParams = serde_json::from_value(params).map_err(|error| refused(&error))?;
     let (folders, abilities) = (folders(&params), Abilities::of(&params.capabilities));
     let settings =
-        Settings { interactive: true, ..args.prover.settings(folders.first().map(PathBuf::as_path))? };
+        Settings { interactive: true, ..args.session.settings(folders.first().map(PathBuf::as_path))? };
     let result = json!({
         "capabilities": capabilities(&abilities),
         "serverInfo": {"name": "framelog", "version": env!("CARGO_PKG_VERSION")},

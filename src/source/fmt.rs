@@ -77,8 +77,7 @@ fn format_file(path: &Path, check: bool) -> Result<bool> {
     }
     let formatted = print::formatted(&text).map_err(|errors| {
         let source = Source::new(&name, &text);
-        render::eprint(&errors.iter().map(|error| Message::from_diagnostic(&source, error)).collect_vec());
-        Failure::Reported(Exit::BadInput)
+        render::reject(&errors.iter().map(|error| Message::from_diagnostic(&source, error)).collect_vec())
     })?;
     let saved = encoding.read(&before).map_err(|error| refuse(error.to_string()))?;
     let after = encoding.write(&saved_like(&saved, &formatted));

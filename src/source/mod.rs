@@ -5,8 +5,6 @@ mod fmt;
 mod show;
 mod wtp;
 
-use std::io::Write;
-
 pub(crate) use convert::{ConvertArgs, convert};
 pub(crate) use fmt::{FmtArgs, fmt};
 pub(crate) use show::{ShowArgs, show};
@@ -17,9 +15,6 @@ use crate::output;
 
 /// Writes a program. It holds the comments of a user's file, which must not steer a terminal.
 fn emit(text: &str) -> Result {
-    let mut out = output::stdout();
     let pieces: Vec<_> = text.split('\t').map(output::printable).collect();
-    out.write_all(pieces.join("\t").as_bytes())?;
-    out.flush()?;
-    Ok(Exit::Success)
+    Exit::Success.after(output::print(&pieces.join("\t")))
 }

@@ -6,7 +6,7 @@ use framelog_frontend::{entailment, print};
 use framelog_rules::ford;
 
 use super::{convert, emit};
-use crate::exit::{Exit, Failure, Result};
+use crate::exit::{Failure, Result};
 use crate::input::{self, FileArgs};
 use crate::{concrete, output, render};
 
@@ -61,10 +61,8 @@ pub(crate) fn show(args: ShowArgs) -> Result {
 
 fn problem(input: &FileArgs) -> Result {
     let source = input::read(&input.file)?;
-    let problem = entailment::read(source.text()).map_err(|error| {
-        render::eprint(&[Message::from_diagnostic(&source, &error)]);
-        Failure::Reported(Exit::BadInput)
-    })?;
+    let problem = entailment::read(source.text())
+        .map_err(|error| render::reject(&[Message::from_diagnostic(&source, &error)]))?;
     for doubt in problem.proof_doubt.iter().chain(&problem.counterexample_doubt) {
         output::warning(&format!("the translation is not exact: {}", doubt.message));
     }

@@ -11,8 +11,9 @@ use framelog_frontend::{Code, Severity, build, print, text};
 use framelog_rules::wtp::{Line, Wtp};
 use itertools::Itertools;
 
-use crate::exit::{Exit, Failure, Result};
+use crate::exit::{Failure, Result};
 use crate::input::FileArgs;
+use crate::output::did_you_mean;
 use crate::render;
 
 /// The length of a line of the outline.
@@ -36,20 +37,18 @@ pub(crate) struct WtpArgs {
 pub(crate) fn wtp(args: &WtpArgs) -> Result {
     let loaded = args.input.load()?;
     let procedure = loaded.program.procedures.get(&*text::composed(&args.procedure)).ok_or_else(|| {
-        let close = text::closest(&args.procedure, loaded.program.procedures.keys().map(|name| &**name));
-        let help = close.map_or_else(String::new, |name| format!("; did you mean `{name}`?"));
+        let help = did_you_mean(&args.procedure, loaded.program.procedures.keys().map(|name| &**name));
         Failure::Input(format!("there is no procedure `{}`{help}", args.procedure))
     })?;
     let name = &procedure.contract.name;
     let wtp = framelog_rules::wtp::wtp(&loaded.program, procedure, args.steps).map_err(|refusal| {
         let text = format!("cannot compute the weakest tightest precondition of `{name}`: {refusal}");
-        render::eprint(&[Message::new(
+        render::reject(&[Message::new(
             Severity::Error,
             Code::Unsupported.name(),
             loaded.locate(name, refusal.site()),
             &text,
-        )]);
-        Failure::Reported(Exit::BadInput)
+        )])
     })?;
     let mut comments = notes(&loaded, name, &wtp);
     if args.steps {
@@ -98,8 +97,7 @@ fn file(contract: &Contract, wtp: &Wtp) -> Result<String> {
 fn notes(loaded: &Loaded, procedure: &Name, wtp: &Wtp) -> Vec<String> {
     let is_used = |name: &Name| wtp.vocabulary.iter().any(|declaration| declaration.name() == name);
     let allocations = wtp.allocations.iter().filter(|(_, name)| is_used(name)).map(|(site, name)| {
-        let at = loaded.locate(procedure, *site);
-        let line = at.source.position(at.span.start).line;
+        let line = loaded.locate(procedure, *site).start().line;
         format!("`{name}` is what `alloc()` gives on line {line}: a location that nothing points to.")
     });
     let strengthened = "The precondition also asks that what `old`, `assert` and `assume` read is owned.";

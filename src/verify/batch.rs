@@ -8,7 +8,7 @@ use clap::{Args, ValueEnum};
 use framelog_engine::workspace::{Message, Session, Shard, discover};
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::options::{DetailArgs, ProverArgs, TargetArgs};
+use super::options::{DetailArgs, SessionArgs, TargetArgs};
 use super::results::{Decided, Results};
 use super::{human, json, sarif};
 use crate::counterexample::OutputArgs;
@@ -25,7 +25,7 @@ const PATIENCE: Duration = Duration::from_millis(300);
   framelog verify src --format sarif        for code scanning
   framelog verify src --shard 2/4           this machine's quarter of the work
 
-Exit status: 0 all verified, 1 something refuted or unknown, 2 bad input or nothing to verify, 3 internal error.")]
+Exit status: 0 all verified, 1 refuted or unknown, 2 bad input or nothing found, 3 internal error.")]
 pub(crate) struct VerifyArgs {
     #[command(flatten)]
     target: TargetArgs,
@@ -37,13 +37,13 @@ pub(crate) struct VerifyArgs {
     format: Format,
     #[command(flatten)]
     detail: DetailArgs,
-    /// List the N items that took longest
+    /// List the N items that took longest, or 10 if N is left out
     #[arg(long, value_name = "N", num_args = 0..=1, default_missing_value = "10")]
     slowest: Option<usize>,
     #[command(flatten)]
     files: OutputArgs,
     #[command(flatten)]
-    prover: ProverArgs,
+    session: SessionArgs,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -56,7 +56,7 @@ enum Format {
 pub(crate) fn verify(args: VerifyArgs) -> Result {
     let start = Instant::now();
     args.files.check()?;
-    let mut settings = args.prover.settings(Some(Path::new("")))?;
+    let mut settings = args.session.settings(Some(Path::new("")))?;
     settings.selection.shard = args.shard;
     let mut session = args.target.session(settings);
     let (roots, search_errors) = discover(&args.target.paths);
@@ -76,11 +76,7 @@ pub(crate) fn verify(args: VerifyArgs) -> Result {
 
     let reported = report(&args, &mut results, start.elapsed());
     args.files.write(&results.files().collect::<Vec<_>>(), &results.search_errors)?;
-    match reported {
-        // The exit status stands even if nobody reads the report.
-        Err(failure) if !failure.is_closed_pipe() => Err(failure),
-        _ => Ok(results.exit()),
-    }
+    results.exit().after(reported)
 }
 
 fn finish(session: &mut Session, start: Instant) -> Result<()> {

@@ -11,7 +11,7 @@ use itertools::Itertools;
 
 use super::options::DetailArgs;
 use super::results::{Decided, Results};
-use crate::output::{BAD, DOUBTFUL, FAINT, GOOD, printable};
+use crate::output::{BAD, DOUBTFUL, FAINT, GOOD, counted, printable};
 use crate::{counterexample, render};
 
 /// Names up to this long are aligned.
@@ -107,16 +107,15 @@ pub(super) fn conclusion(
         (tally.refuted, Status::Refuted),
         (tally.unknown, Status::Unknown),
     ];
-    let plural = |count: usize, noun: &str| (count, format!("{noun}{}", if count == 1 { "" } else { "s" }));
-    let (errors, skipped) =
-        (plural(results.errors().count(), "error"), plural(results.skipped().count(), "file"));
-    let parts = verdicts
-        .into_iter()
-        .map(|(count, status)| (count, status.name().to_owned(), style(status)))
-        .chain([(errors.0, errors.1, BAD), (skipped.0, format!("{} skipped", skipped.1), BAD)]);
-    let parts = parts
-        .filter(|(count, ..)| *count > 0)
-        .map(|(count, what, style)| format!("{style}{count} {what}{style:#}"));
+    let verdicts =
+        verdicts.map(|(count, status)| (count, format!("{count} {}", status.name()), style(status)));
+    let (errors, skipped) = (results.errors().count(), results.skipped().count());
+    let problems = [
+        (errors, counted(errors as u64, "error"), BAD),
+        (skipped, counted(skipped as u64, "file") + " skipped", BAD),
+    ];
+    let parts = verdicts.into_iter().chain(problems).filter(|(count, ..)| *count > 0);
+    let parts = parts.map(|(_, words, style)| format!("{style}{words}{style:#}"));
     let totals = parts.reduce(|all, part| format!("{all}, {part}")).unwrap_or_else(|| "no items".to_owned());
     let rechecked = shown.iter().filter(|(_, verdict)| !verdict.cached).count();
     let cached = match tally.verified + tally.refuted + tally.unknown - rechecked {

@@ -9,5 +9,5 @@ mod sarif;
 mod watch;
 
 pub(crate) use batch::{VerifyArgs, verify};
-pub(crate) use options::ProverArgs;
+pub(crate) use options::{ProverArgs, SessionArgs};
 pub(crate) use watch::{WatchArgs, watch};

@@ -3,15 +3,15 @@
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
-use std::{env, fs, thread};
+use std::{env, thread};
 
 use clap::Args;
 use framelog_engine::prover::Options;
 use framelog_engine::workspace::{Selection, Session, Settings, Workspace};
 
 use crate::exit::{Failure, Result};
-use crate::explain::did_you_mean;
 use crate::input::DialectArgs;
+use crate::output::{self, did_you_mean};
 
 const CACHE_FOLDER: &str = ".framelog-cache";
 const LONGEST_TIMEOUT: Duration = Duration::from_secs(1_000_000);
@@ -19,18 +19,9 @@ const LONGEST_TIMEOUT: Duration = Duration::from_secs(1_000_000);
 #[derive(Args)]
 #[command(next_help_heading = "Prover")]
 pub(crate) struct ProverArgs {
-    /// How many proofs to run at once [default: one for each core]
-    #[arg(short, long, value_name = "N")]
-    jobs: Option<NonZeroUsize>,
     /// The time that one obligation may take
     #[arg(long, value_name = "SECONDS", default_value = "30", value_parser = seconds)]
     timeout: Duration,
-    /// Neither read nor write the cache
-    #[arg(long)]
-    no_cache: bool,
-    /// Where to keep the cache [default: .framelog-cache]
-    #[arg(long, value_name = "DIR", env = "FRAMELOG_CACHE_DIR")]
-    cache_dir: Option<PathBuf>,
     /// Send every obligation to Z3, as a cross-check
     #[arg(long)]
     no_datalog: bool,
@@ -50,26 +41,44 @@ fn seconds(text: &str) -> std::result::Result<Duration, String> {
 }
 
 impl ProverArgs {
-    /// For a batch over everything. Unless a flag says otherwise, the cache is in `project`, if there is one.
-    pub(crate) fn settings(&self, project: Option<&Path>) -> Result<Settings> {
-        if let Some(folder) = &self.dump_smt {
-            fs::create_dir_all(folder).map_err(|error| {
-                Failure::Input(format!("cannot create `{}`: {}", folder.display(), error.kind()))
-            })?;
-        }
+    pub(crate) fn options(&self) -> Result<Options> {
+        self.dump_smt.as_deref().map_or(Ok(()), output::create_folder)?;
         let solver_program = env::current_exe()
             .map_err(|error| Failure::Internal(format!("cannot find this program: {error}")))?;
+        Ok(Options {
+            solver_program,
+            timeout: self.timeout,
+            datalog: !self.no_datalog,
+            recheck_datalog: self.recheck_datalog,
+            dump_smt: self.dump_smt.clone(),
+        })
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Prover")]
+pub(crate) struct SessionArgs {
+    /// How many proofs to run at once [default: one for each core]
+    #[arg(short, long, value_name = "N")]
+    jobs: Option<NonZeroUsize>,
+    /// Neither read nor write the cache
+    #[arg(long)]
+    no_cache: bool,
+    /// Where to keep the cache [default: .framelog-cache]
+    #[arg(long, value_name = "DIR", env = "FRAMELOG_CACHE_DIR")]
+    cache_dir: Option<PathBuf>,
+    #[command(flatten)]
+    prover: ProverArgs,
+}
+
+impl SessionArgs {
+    /// For a batch over everything. Unless a flag says otherwise, the cache is in `project`, if there is one.
+    pub(crate) fn settings(&self, project: Option<&Path>) -> Result<Settings> {
         let cache = self.cache_dir.clone().or_else(|| project.map(|project| project.join(CACHE_FOLDER)));
         Ok(Settings {
-            prover: Options {
-                solver_program,
-                timeout: self.timeout,
-                datalog: !self.no_datalog,
-                recheck_datalog: self.recheck_datalog,
-                dump_smt: self.dump_smt.clone(),
-            },
+            prover: self.prover.options()?,
             jobs: self.jobs.or(thread::available_parallelism().ok()).unwrap_or(NonZeroUsize::MIN),
-            cache: cache.filter(|_| !self.no_cache && self.dump_smt.is_none()),
+            cache: cache.filter(|_| !self.no_cache && self.prover.dump_smt.is_none()),
             selection: Selection::default(),
             interactive: false,
         })

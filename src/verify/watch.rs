@@ -13,7 +13,7 @@ use framelog_engine::workspace::{FileReport, Message, Origin, Session, Settings,
 use framelog_frontend::core::Name;
 use serde_json::{Value, json};
 
-use super::options::{DetailArgs, ProverArgs, TargetArgs};
+use super::options::{DetailArgs, SessionArgs, TargetArgs};
 use super::results::{self, Decided, Results};
 use super::{human, json};
 use crate::exit::{Failure, Result};
@@ -33,7 +33,7 @@ pub(crate) struct WatchArgs {
     #[command(flatten)]
     detail: DetailArgs,
     #[command(flatten)]
-    prover: ProverArgs,
+    session: SessionArgs,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -63,7 +63,7 @@ pub(crate) fn watch(args: WatchArgs) -> Result {
     if let Some(path) = args.target.paths.iter().find(|path| !path.exists()) {
         return Err(Failure::Input(format!("cannot watch `{}`: no such file or folder", path.display())));
     }
-    let settings = Settings { interactive: true, ..args.prover.settings(Some(Path::new("")))? };
+    let settings = Settings { interactive: true, ..args.session.settings(Some(Path::new("")))? };
     let mut watch = Watch {
         watcher: Watcher::new(args.target.paths.iter().filter(|path| path.is_dir()).cloned())?,
         session: args.target.session(settings),

@@ -73,13 +73,21 @@ fn files_and_folders_without_permission_are_errors() {
 
 #[test]
 fn a_closed_pipe_is_quiet_and_keeps_the_exit_status() {
-    let project = project(&[("a.fl", LEAKY)]);
-    let cases =
-        [("verify", 1), ("verify --format=json", 1), ("watch", 0), ("explain", 0), ("completions bash", 0)];
+    let project = project(&[("a.fl", LEAKY), ("h.json", r#"{"vars": {"x": "a"}, "heap": {"a": {}}}"#)]);
+    let cases = [
+        ("verify", 1),
+        ("verify --format=json", 1),
+        ("run a.fl leaky --heap=h.json --format=json", 1),
+        ("watch", 0),
+        ("explain", 0),
+        ("completions bash", 0),
+    ];
     for (args, status) in cases {
         let (_, closed) = io::pipe().unwrap();
         assert_eq!(Run::of(project.command().args(args.split(' ')).stdout(closed)).expect(status).stderr, "");
     }
+    let (_, closed) = io::pipe().unwrap();
+    Run::of(project.command().args(["run", "a.fl", "leaky", "--heap=h.json"]).stderr(closed)).expect(1);
 }
 
 #[test]

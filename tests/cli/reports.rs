@@ -33,6 +33,13 @@ fn a_failed_precondition_points_into_both_files() {
 }
 
 #[test]
+fn a_false_precondition_is_quoted_from_the_callee() {
+    let program = "proc over(n: int, low: int) requires n > low;\nproc main() { over(1, 2); }\n";
+    let text = project(&[("a.fl", program)]).run(&["verify"]).expect(1).stdout;
+    assert!(text.contains("`n > low` is false"), "{text}");
+}
+
+#[test]
 fn an_error_keeps_its_file_and_the_importers_from_verifying() {
     let project = project(&[
         ("broken.fl", &format!("{GOOD}junk\n")),

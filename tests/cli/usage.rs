@@ -21,9 +21,11 @@ fn every_command_has_examples_completions_and_a_row_in_the_manual() {
     let names = subcommands(&project);
     assert!(names.iter().any(|name| name == "verify"));
     for name in names {
-        let help = project.run(&[&name, "--help"]).expect(0).stdout;
+        let help = Run::of(project.command().args([&name, "--help"]).env("COLUMNS", "100")).expect(0).stdout;
         let (_, examples) = help.split_once("Example").unwrap_or_else(|| panic!("`{name}` has no examples"));
         assert!(examples.contains(&format!("framelog {name}")), "{help}");
+        let mut lines = examples.lines().skip(1).take_while(|line| !line.is_empty());
+        assert!(lines.all(|line| line.contains("framelog ")), "an example is wrapped: {help}");
         assert!(scripts.iter().all(|script| script.contains(&name)));
         assert!(manual.contains(&format!("| `{name}`")), "`{name}` is not in the manual");
     }
@@ -41,6 +43,9 @@ fn bad_usage_has_status_2_and_names_the_cause() {
         (&["verify", "--only=leeky"], "did you mean `leaky`?"),
         (&["watch", "nowhere"], "no such file"),
         (&["explain", "leek"], "did you mean `leak`?"),
+        (&["show", "fl", "."], "cannot read `.`"),
+        (&["verify", "--report=nowhere/a.html"], "cannot write `nowhere/a.html`: no such file or folder"),
+        (&["verify", "--save-heaps=a.fl"], "cannot create `a.fl`: file exists"),
     ] {
         let run = project.run(args).expect(2);
         assert!(run.stderr.contains(cause), "{args:?}: {}", run.stderr);
@@ -59,7 +64,9 @@ fn every_code_that_a_test_expects_is_explained() {
             text.split("//~").skip(1).filter_map(|rest| rest.split([' ', ',', '\r', '\n']).nth(1));
         assert_eq!(expected.find(|code| !codes.contains(code)), None, "in {}", path.display());
     }
-    assert!(project.run(&["explain", "leak"]).expect(0).stdout.contains("    proc get("));
+    for code in ["leak", "error[leak]:"] {
+        assert!(project.run(&["explain", code]).expect(0).stdout.contains("    proc get("));
+    }
 }
 
 #[test]

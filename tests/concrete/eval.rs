@@ -32,6 +32,19 @@ fn says_why_a_formula_is_false() {
 }
 
 #[test]
+fn quotes_what_is_false_as_it_is_written() {
+    let project = project("pred falls(x: loc) { x.key >= x.next.key }", THREE);
+    for (expr, sentence) in [
+        ("x.key > k", "`x.key > k` is false, where x = a, k = 3, x.key = 1"),
+        ("falls(x)", "`x.key >= x.next.key` is false, where x = a, x.key = 1, x.next.key = 5"),
+        ("x.key /* too small */ == k", "`x.key == k` is false"),
+    ] {
+        let report = project.run(&query("eval", expr, &[])).expect(0).json();
+        assert!(report["why"]["message"].as_str().unwrap().contains(sentence), "{report}");
+    }
+}
+
+#[test]
 fn says_where_a_recursion_does_not_end() {
     let project = project("", THREE.replace(r#""c": {"#, r#""c": {"next": "b", "#));
     let report = project.run(&query("eval", "size(x)", &[])).expect(0).json();
@@ -100,6 +113,18 @@ fn pictures_shade_the_support_and_keep_names_as_text() {
         assert!(picture.matches("#cfe3fb").count() == 2 && picture.contains(name), "{picture}");
     }
     project.run(&query("eval", "x", &["--draw", "h.png"])).expect(2);
+}
+
+#[test]
+fn the_pointers_from_a_cell_to_itself_share_one_open_loop() {
+    let project = project("field other: loc;", r#"{"heap": {"a": {"next": "a", "other": "a"}}}"#);
+    project.run(&query("eval", "true", &["--draw", "h.svg"])).expect(0);
+    let picture = project.read("h.svg");
+    let curves: Vec<&str> =
+        picture.split("<path d=\"").skip(1).flat_map(|rest| rest.split('"').next()).collect();
+    let points: Vec<&str> = curves[0].split(' ').filter(|word| word.contains(',')).collect();
+    assert!(curves.len() == 1 && points.first() != points.last(), "{picture}");
+    assert!(picture.contains(">next, other<"), "{picture}");
 }
 
 #[test]

@@ -16,6 +16,7 @@ proc needy(z: int) {}
 proc grow() { var n = alloc(); grow(); }
 proc hoard(k: int) ensures old(k) == k { var n = alloc(); hoard(k); }
 lemma short(x: loc) requires list(x) ensures size(x) < 3
+proc once() { var n = 1; }
 ";
 
 fn run(args: &[&str]) -> Run {
@@ -31,6 +32,11 @@ fn prints_the_last_heap_as_a_heap_file() {
         [&report["results"], &report["heap"]["new1"]],
         [&json!({"r": "new1"}), &json!({"key": 3, "next": "a"})]
     );
+}
+
+#[test]
+fn says_how_many_steps_it_took() {
+    assert_eq!(run(&["once"]).expect(0).stderr, "once returned after 1 step\n");
 }
 
 #[test]

@@ -23,8 +23,7 @@ use support::{Project, Run, expectations, files_below, repository, shell};
 
 fn main() {
     let pages = files_below(&repository().join("docs")).into_iter().chain([repository().join("README.md")]);
-    let pages =
-        pages.filter(|page| page.extension().is_some_and(|extension| extension == "md") && page.exists());
+    let pages = pages.filter(|page| page.extension().is_some_and(|extension| extension == "md"));
     let trials = pages.map(|page| {
         let name = page.strip_prefix(repository()).unwrap().display().to_string();
         Trial::test(name, move || check_page(&page))

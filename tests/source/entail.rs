@@ -55,6 +55,16 @@ fn bad_input_gets_no_answer() {
 }
 
 #[test]
+fn the_flags_of_a_session_are_accepted_but_not_offered() {
+    let project = Project::new();
+    project.write("a.smt2", problem("(ls x y)", "(ls x y)"));
+    let run = project.run(&["entail", "a.smt2", "-j", "2", "--no-cache", "--cache-dir", "cache"]).expect(0);
+    assert_eq!(run.stdout, "unsat\n");
+    let help = project.run(&["entail", "--help"]).expect(0).stdout;
+    assert!(help.contains("effect") && !help.contains("--jobs <"), "{help}");
+}
+
+#[test]
 fn how_the_file_was_saved_makes_no_difference() {
     let project = Project::new();
     for saved in savings(&problem("(pto x (n y))", "(ls x y)")) {

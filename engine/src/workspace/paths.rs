@@ -86,7 +86,8 @@ impl Names {
             let components = spelling.components().chain(path.strip_prefix(prefix).ok()?.components());
             Some(components.filter(|component| *component != Component::CurDir).collect::<PathBuf>())
         });
-        spelled.as_ref().unwrap_or(path).display().to_string()
+        let name = spelled.as_ref().unwrap_or(path).display().to_string();
+        if name.is_empty() { ".".to_owned() } else { name }
     }
 }
 

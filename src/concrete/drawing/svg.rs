@@ -1,10 +1,11 @@
 //! A picture in SVG. The `layout` crate places the boxes and routes the arrows, and this draws them.
+//! The crate would route an arrow from a box to itself as a spike, so it is not told of those.
 
 use html_escape::encode_text;
 use itertools::Itertools;
 use layout::core::base::Orientation;
 use layout::core::format::{ClipHandle, RenderBackend};
-use layout::core::geometry::Point;
+use layout::core::geometry::{Point, Position};
 use layout::core::style::StyleAttr;
 use layout::std_shapes::shapes::{Arrow, Element, ShapeKind};
 use layout::topo::layout::VisualGraph;
@@ -14,27 +15,56 @@ use super::{Graph, INK, MARK, Node, PAPER, SHADE};
 const FONT: f64 = 13.;
 const LINE: f64 = 17.;
 const MARGIN: f64 = 8.;
+/// From a box to the label of its loop, which is the room that the library leaves around every box.
+const LOOP: f64 = 30.;
 
 pub(super) fn render(graph: &Graph) -> String {
     let direction = if graph.is_chain { Orientation::LeftToRight } else { Orientation::TopToBottom };
     let mut visual = VisualGraph::new(direction);
     // The library takes characters to be square, so a smaller font measures ours better.
     let look = StyleAttr { font_size: 7, ..StyleAttr::simple() };
-    let element = |node: &Node| {
-        let size = extent(&node.lines).add(Point::new(2. * MARGIN, MARGIN));
-        Element::create(ShapeKind::new_box(""), look.clone(), direction, size)
+    // Loops go on a side that other arrows leave free.
+    let side = if graph.is_chain { Point::new(0., -1.) } else { Point::new(1., 0.) };
+    let loop_label = |id: usize| {
+        graph
+            .edges
+            .iter()
+            .filter(|(from, to, _)| (*from, *to) == (id, id))
+            .map(|(.., label)| label)
+            .join(", ")
     };
-    let handles = graph.nodes.iter().map(|node| visual.add_node(element(node))).collect_vec();
-    for (from, to, label) in &graph.edges {
+    let element = |(id, node): (usize, &Node)| {
+        let size = extent(&node.lines).add(Point::new(2. * MARGIN, MARGIN));
+        let mut element = Element::create(ShapeKind::new_box(""), look.clone(), direction, size);
+        let label = loop_label(id);
+        if !label.is_empty() {
+            let room = Point::new(side.x.abs(), side.y.abs()).scale(2. * depth(extent(&[label]), side));
+            let halo = element.pos.size(true).sub(size).add(room);
+            element.pos = Position::new(Point::zero(), size, Point::zero(), halo);
+        }
+        element
+    };
+    let handles = graph.nodes.iter().enumerate().map(|node| visual.add_node(element(node))).collect_vec();
+    for (from, to, label) in graph.edges.iter().filter(|(from, to, _)| from != to) {
         visual.add_edge(Arrow { look: look.clone(), ..Arrow::simple(label) }, handles[*from], handles[*to]);
     }
     let mut canvas = Canvas::default();
     // Untangling the arrows could swap a tree's left and right.
     visual.do_it(false, !graph.is_chain, false, &mut canvas);
-    for (node, handle) in graph.nodes.iter().zip(handles) {
-        canvas.node(node, visual.pos(handle).center(), visual.pos(handle).size(false));
+    for (id, (node, handle)) in graph.nodes.iter().zip(handles).enumerate() {
+        let (centre, size) = (visual.pos(handle).center(), visual.pos(handle).size(false));
+        let label = loop_label(id);
+        if !label.is_empty() {
+            canvas.draw_loop(centre.add(side.scale(depth(size, side) / 2.)), side, &label, &look);
+        }
+        canvas.node(node, centre, size);
     }
     canvas.finish()
+}
+
+/// How far something of this size reaches along an axis.
+fn depth(size: Point, axis: Point) -> f64 {
+    (size.x * axis.x + size.y * axis.y).abs()
 }
 
 /// Characters outside ASCII may be twice as wide.
@@ -77,6 +107,15 @@ impl Canvas {
             };
             self.text(Point::new(centre.x, corner.y + MARGIN / 2. + LINE * (row as f64 + 0.5)), line, style);
         }
+    }
+
+    /// An arrow that leaves a box near `foot`, in the direction `out`, and comes back beside it.
+    fn draw_loop(&mut self, foot: Point, out: Point, label: &str, look: &StyleAttr) {
+        let at =
+            |along: f64, away: f64| foot.add(Point::new(-out.y, out.x).scale(along)).add(out.scale(away));
+        let path = [(at(-7., 0.), at(-24., 34.)), (at(24., 34.), at(7., 0.))];
+        self.draw_arrow(&path, false, (false, true), look, None, "");
+        self.draw_text(at(0., LOOP + depth(extent(&[label]), out) / 2.), label, look);
     }
 
     fn text(&mut self, at: Point, text: &str, style: &str) {
