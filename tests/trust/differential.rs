@@ -14,19 +14,21 @@ use crate::{generator, prover, search, setting};
 
 /// The test is about wrong verdicts, so it does not wait for those of a file that the prover finds hard.
 const VERIFY: &str =
-    "ulimit -c 0 -t 2; exec timeout 60 framelog verify a.fl -j 1 --no-cache --timeout 2 --format json";
+    "ulimit -c 0 -t 5; exec timeout 60 framelog verify a.fl -j 1 --no-cache --timeout $1e-3 --format json";
 
 #[test]
 fn verdicts_on_generated_programs_agree_with_their_runs() {
     let (cases, first_seed) = (setting("FRAMELOG_CASES", 96), (setting("FRAMELOG_SEED", 1) as u64) << 32);
+    let milliseconds = setting("FRAMELOG_MILLISECONDS", 2_000).to_string();
     let (project, mut prover) = (Project::new(), prover());
     let (mut tally, mut abandoned) = (BTreeMap::<String, usize>::new(), 0);
     for (files, seed) in (1..).zip(first_seed..) {
         let text = generator::file(seed);
-        let run = Run::of(&mut shell(project.write("a.fl", &text).path(), VERIFY));
+        let run = Run::of(shell(project.write("a.fl", &text).path(), VERIFY).arg(&milliseconds));
         if matches!(run.code, -1 | 124 | 137) {
+            println!("seed {seed} is abandoned");
             abandoned += 1;
-            assert!(abandoned <= 4 + files / 2, "{abandoned} of {files} files took too long");
+            assert!(abandoned <= 2 + files / 20, "{abandoned} of {files} files took too long");
             continue;
         }
         assert!(run.code <= 1, "{text}\n{run:?}");

@@ -1,6 +1,7 @@
 //! Evidence for the verdicts: they are compared with what programs do when the reference semantics runs them.
 //!
 //! `FRAMELOG_CASES` and `FRAMELOG_MUTANTS` make the two large tests longer, and `FRAMELOG_SEED` varies them.
+//! `FRAMELOG_MILLISECONDS` is the time that an obligation of a generated program may take.
 
 #![allow(clippy::print_stdout, reason = "the long runs report their figures")]
 

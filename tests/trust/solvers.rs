@@ -10,7 +10,7 @@ use framelog_frontend::core::Program;
 use framelog_rules::refute::Effort;
 use framelog_rules::task::{Item, Task};
 
-use crate::support::{BINARY, Project, eventually};
+use crate::support::{BINARY, PATIENCE, Project, eventually};
 use crate::{prover_with, search};
 
 const SOURCE: &str = "
@@ -85,4 +85,16 @@ fn a_search_that_loses_its_solver_says_so_and_the_next_one_succeeds() {
         let found = search::unaided(&mut prover, &item, &program, Effort::THOROUGH);
         assert!(!found.interrupted && found.counterexamples.len() == 1, "{misdeed}: {found:?}");
     }
+}
+
+#[test]
+fn a_search_ends_with_its_time() {
+    let source = "field next: loc; proc p(x: loc) requires acc(x) may_leak { assert x.next == nil; }";
+    let program = framelog_frontend::program(source).unwrap();
+    let [hasty, patient] = [Duration::ZERO, PATIENCE].map(|timeout| {
+        let mut prover = prover_with(BINARY.into(), timeout);
+        search::unaided(&mut prover, &task(&program, "p").item, &program, Effort::THOROUGH)
+    });
+    assert!(hasty.interrupted && hasty.counterexamples.is_empty() && hasty.searched.is_none(), "{hasty:?}");
+    assert!(!patient.interrupted && patient.counterexamples.len() == 1, "{patient:?}");
 }

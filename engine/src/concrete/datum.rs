@@ -131,6 +131,12 @@ impl Datum {
     }
 }
 
+impl From<Datum> for u32 {
+    fn from(datum: Datum) -> Self {
+        datum.0
+    }
+}
+
 impl From<bool> for Datum {
     fn from(truth: bool) -> Self {
         if truth { Self::TRUE } else { Self::FALSE }

@@ -16,7 +16,7 @@ pub use cluster::{Cluster, ClusterError};
 use differential_dataflow::ExchangeData;
 use differential_dataflow::consolidation::consolidate;
 use differential_dataflow::input::{Input, InputSession};
-use framelog_rules::datalog::{Fact, Functions, Machine, Plan, Relation, Row};
+use framelog_rules::datalog::{Fact, Functions, Machine, Plan, Relation, Row, Word};
 use timely::WorkerConfig;
 use timely::communication::Allocator;
 use timely::dataflow::ProbeHandle;
@@ -25,9 +25,9 @@ use timely::worker::Worker;
 pub(crate) use workers::{Team, follow};
 
 /// What a column of a relation can hold.
-pub trait Datum: ExchangeData + Hash + Default + Sync {}
+pub trait Datum: Word + ExchangeData + Hash + Sync {}
 
-impl<V: ExchangeData + Hash + Default + Sync> Datum for V {}
+impl<V: Word + ExchangeData + Hash + Sync> Datum for V {}
 
 /// Counts the calls of [`Dataflow::settle`].
 type Epoch = u32;

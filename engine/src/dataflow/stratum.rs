@@ -99,7 +99,7 @@ fn gather<V: Datum>(shared: Rc<Shared<V>>, facts: Facts<'_, V>) -> Facts<'_, V> 
         }
     });
     let wholes = parts.as_collection().reduce(move |(function, _), values, out| {
-        let values: Vec<V> = values.iter().map(|(value, _)| V::clone(value)).collect();
+        let values: Vec<V> = values.iter().map(|(value, _)| **value).collect();
         out.push((shared.machine.borrow_mut().call(*function, &values), 1));
     });
     let wholes = wholes.map(|((_, mut fact), whole)| {

@@ -59,7 +59,9 @@ impl Link<'_> {
         let mut ask = |query: &Query| {
             self.ask(query, self.options.timeout).map_err(|error| failure = Some(error)).ok()?.ok()
         };
-        let found = refute::search(&task.item, &program, checks, effort, &mut ask, cancelled).counterexamples;
+        let must_stop = || cancelled.load(Ordering::Relaxed);
+        let found =
+            refute::search(&task.item, &program, checks, effort, &mut ask, &must_stop).counterexamples;
         let refuted =
             found.into_iter().map(|found| found.refutes.map_or(found.check, |at| checks[at].clone()));
         failure.map_or_else(|| Ok(refuted.collect()), Err)

@@ -1,6 +1,7 @@
 //! The search for counterexamples, with a prover's solver behind it.
 
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
 
 use framelog_frontend::core::Program;
 use framelog_rules::check::Check;
@@ -21,8 +22,8 @@ impl Prover {
         cancelled: &AtomicBool,
     ) -> Result<Findings, Error> {
         let checks: Vec<Check> = unproved.iter().map(|unproved| unproved.check.clone()).collect();
-        self.lend_solver(&task.item, cancelled, |solver| {
-            refute::diagnose(&task.item, program, &checks, solver, cancelled)
+        self.lend_solver(&task.item, cancelled, |solver, must_stop| {
+            refute::diagnose(&task.item, program, &checks, solver, must_stop)
         })
     }
 
@@ -35,22 +36,25 @@ impl Prover {
         effort: Effort,
         cancelled: &AtomicBool,
     ) -> Result<Findings, Error> {
-        self.lend_solver(item, cancelled, |solver| {
-            refute::search(item, program, checks, effort, solver, cancelled)
+        self.lend_solver(item, cancelled, |solver, must_stop| {
+            refute::search(item, program, checks, effort, solver, must_stop)
         })
     }
 
+    /// The whole search gets the time of one obligation.
     fn lend_solver(
         &mut self,
         item: &Item,
         cancelled: &AtomicBool,
-        search: impl FnOnce(&mut Solver) -> Findings,
+        search: impl FnOnce(&mut Solver, &dyn Fn() -> bool) -> Findings,
     ) -> Result<Findings, Error> {
         let (subject, mut failure) = (format!("{}_counterexample", item.name()), None);
-        let findings = search(&mut |query| {
-            let reply = self.solver.ask(&subject, query, self.options.timeout, cancelled);
+        let (start, timeout) = (Instant::now(), self.options.timeout);
+        let mut ask = |query: &_| {
+            let reply = self.solver.ask(&subject, query, timeout.saturating_sub(start.elapsed()), cancelled);
             reply.map_err(|error| failure = Some(error)).ok()?.ok()
-        });
+        };
+        let findings = search(&mut ask, &|| cancelled.load(Ordering::Relaxed) || start.elapsed() >= timeout);
         match failure {
             Some(error) => Err(error),
             None if cancelled.load(Ordering::Relaxed) => Err(Error::Cancelled),

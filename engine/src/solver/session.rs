@@ -6,11 +6,30 @@ use z3::{Model, Params, SatResult, Solver, StatisticsValue};
 
 use super::translate::Translation;
 
-/// `None` if the steps run out. The solver is left as it was found.
-pub(super) fn solve(solver: &Solver, query: &Query, steps: u32) -> Option<Answer> {
-    let mut params = Params::new();
-    params.set_u32("rlimit", steps);
-    solver.set_params(&params);
+/// A solver that remembers its limit on steps, since setting one costs more than a small query does.
+pub(super) struct Limited {
+    solver: Solver,
+    steps: Option<u32>,
+}
+
+impl Limited {
+    pub(super) fn new() -> Self {
+        Self { solver: Solver::new(), steps: None }
+    }
+
+    /// `None` if the steps run out.
+    pub(super) fn solve(&mut self, query: &Query, steps: u32) -> Option<Answer> {
+        if self.steps.replace(steps) != Some(steps) {
+            let mut params = Params::new();
+            params.set_u32("rlimit", steps);
+            self.solver.set_params(&params);
+        }
+        solve(&self.solver, query, steps)
+    }
+}
+
+/// The solver is left as it was found.
+fn solve(solver: &Solver, query: &Query, steps: u32) -> Option<Answer> {
     solver.push();
     let mut translation = Translation::of(&query.formulas);
     query.formulas.assertions().iter().for_each(|&assertion| solver.assert(translation.formula(assertion)));

@@ -4,9 +4,9 @@ use std::io;
 
 use crossbeam_channel::unbounded;
 use framelog_rules::smt::{Answer, Query};
-use z3::{Config, Solver};
+use z3::Config;
 
-use super::session::solve;
+use super::session::Limited;
 use super::wire;
 
 /// Z3 gives up on a query, or dies, rather than take more than this.
@@ -27,12 +27,12 @@ pub fn serve() -> io::Result<()> {
         unsafe { libc::_exit(0) }
     });
     z3::set_global_param("memory_max_size", MEMORY_MEGABYTES);
-    let warm = Solver::new();
+    let mut warm = Limited::new();
     for request in requests {
         let query: Query = postcard::from_bytes(&request).map_err(io::Error::other)?;
-        let mut answer = solve(&warm, &query, query.steps.min(QUICK_STEPS));
+        let mut answer = warm.solve(&query, query.steps.min(QUICK_STEPS));
         if answer.is_none() && query.steps > QUICK_STEPS {
-            answer = z3::with_z3_config(&Config::new(), || solve(&Solver::new(), &query, query.steps));
+            answer = z3::with_z3_config(&Config::new(), || Limited::new().solve(&query, query.steps));
         }
         let reply = postcard::to_stdvec(&answer.unwrap_or(Answer::OutOfSteps)).map_err(io::Error::other)?;
         wire::send(&mut io::stdout().lock(), &reply)?;

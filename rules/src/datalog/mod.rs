@@ -11,7 +11,7 @@ mod strata;
 mod syntax;
 mod trie;
 
-pub use packed::{Narrow, Packed, Wide};
+pub use packed::{Narrow, Packed, Wide, Word};
 pub use parse::{SyntaxError, parse};
 pub use plan::{Plan, PlanError, Relation, Storage};
 pub use step::{Consequence, Fact, Functions, Keyed, Machine, Row};

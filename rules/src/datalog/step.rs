@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
 use super::trie::{NodeId, Operand, Pattern, Step};
-use super::{Narrow, Packed, Relation, Stratum, Wide};
+use super::{Narrow, Packed, Relation, Stratum, Wide, Word};
 
 pub type Row<V> = SmallVec<[V; 6]>;
 
@@ -14,7 +14,7 @@ pub struct Fact<V> {
     pub row: Row<V>,
 }
 
-impl<V: Clone + Default> Fact<V> {
+impl<V: Word> Fact<V> {
     pub fn pack(self) -> Narrow<V> {
         Packed::new(self.relation.index(), self.row.into_iter())
     }
@@ -35,7 +35,7 @@ impl Relation {
 pub type Keyed<V> = (Narrow<V>, Wide<V>);
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Consequence<V> {
+pub enum Consequence<V: Word> {
     /// A derivation of a fact, which may not be the first.
     Derived(Fact<V>),
     /// A rule that has come as far as a join.
@@ -55,11 +55,11 @@ pub struct Machine<V> {
 
 type Out<V> = Vec<Consequence<V>>;
 
-impl<V: Clone + Default + Eq> Stratum<V> {
+impl<V: Word> Stratum<V> {
     /// The entries of a distinct fact in the indexes that rules wait on.
     pub fn entries<'a>(&'a self, fact: &'a Fact<V>) -> impl Iterator<Item = Keyed<V>> + 'a {
         self.uses[fact.relation.index()].indexes.iter().map(move |&id| {
-            let (index, value) = (&self.indexes[id], |&column: &usize| fact.row[column].clone());
+            let (index, value) = (&self.indexes[id], |&column: &usize| fact.row[column]);
             (Packed::new(id, index.key.iter().map(value)), Packed::new(0, index.rest.iter().map(value)))
         })
     }
@@ -70,7 +70,7 @@ impl<V: Clone + Default + Eq> Stratum<V> {
     }
 }
 
-impl<V: Clone + Default + Eq> Machine<V> {
+impl<V: Word> Machine<V> {
     pub fn new(functions: Functions<V>) -> Self {
         Self { functions, registers: Vec::new(), answers: Vec::new() }
     }
@@ -98,11 +98,11 @@ impl<V: Clone + Default + Eq> Machine<V> {
         self.reserve(stratum.registers);
         for (operand, value) in operands.iter().zip(key.values()) {
             if let Operand::Register(register) = operand {
-                self.registers[*register] = value.clone();
+                self.registers[*register] = *value;
             }
         }
         for (&register, value) in node.carried.iter().zip(waiting.values()) {
-            self.registers[register] = value.clone();
+            self.registers[register] = *value;
         }
         if entry.is_none_or(|entry| self.matches(rest, entry.values(), 0)) {
             self.run(stratum, &node.next, 0, out);
@@ -144,15 +144,14 @@ impl<V: Clone + Default + Eq> Machine<V> {
             match &node.step {
                 Step::Scan(_) => unreachable!("a scan is a rule's first step"),
                 Step::Join { index, key, .. } => {
-                    let carried =
-                        node.carried.iter().map(|register| self.registers[frame + register].clone());
+                    let carried = node.carried.iter().map(|register| self.registers[frame + register]);
                     out.push(Consequence::Waiting((
                         Packed::new(*index, self.values(key, frame)),
                         Packed::new(id, carried),
                     )));
                 }
                 Step::Same(operand, pattern) => {
-                    let value = self.value(operand, frame).clone();
+                    let value = self.value(operand, frame);
                     if self.matches(std::slice::from_ref(pattern), &[value], frame) {
                         self.run(stratum, &node.next, frame, out);
                     }
@@ -182,10 +181,10 @@ impl<V: Clone + Default + Eq> Machine<V> {
         }
     }
 
-    fn value<'a>(&'a self, operand: &'a Operand<V>, frame: usize) -> &'a V {
+    fn value(&self, operand: &Operand<V>, frame: usize) -> V {
         match operand {
-            Operand::Register(register) => &self.registers[frame + register],
-            Operand::Const(value) => value,
+            Operand::Register(register) => self.registers[frame + register],
+            Operand::Const(value) => *value,
         }
     }
 
@@ -194,16 +193,16 @@ impl<V: Clone + Default + Eq> Machine<V> {
         operands: &'a [Operand<V>],
         frame: usize,
     ) -> impl ExactSizeIterator<Item = V> + 'a {
-        operands.iter().map(move |operand| self.value(operand, frame).clone())
+        operands.iter().map(move |operand| self.value(operand, frame))
     }
 
     fn matches(&mut self, patterns: &[Pattern<V>], values: &[V], frame: usize) -> bool {
         patterns.iter().zip(values).all(|(pattern, value)| match pattern {
             Pattern::Bind(register) => {
-                self.registers[frame + register] = value.clone();
+                self.registers[frame + register] = *value;
                 true
             }
-            Pattern::Equal(operand) => self.value(operand, frame) == value,
+            Pattern::Equal(operand) => self.value(operand, frame) == *value,
             Pattern::Skip => true,
         })
     }

@@ -1,10 +1,8 @@
 //! Keeps a search's accounts: what is still to be refuted, what has been, and how much effort is left.
 
-use std::hash::BuildHasher;
-use std::sync::atomic::{AtomicBool, Ordering};
-
 use framelog_frontend::core::Site;
 use rustc_hash::{FxBuildHasher, FxHashSet};
+use std::hash::BuildHasher;
 
 use super::Counterexample;
 use super::demand::Demand;
@@ -32,7 +30,7 @@ pub(super) struct Judge<'p> {
     pub(super) unsure: bool,
     pub(super) interrupted: bool,
     solver: &'p mut Solver<'p>,
-    cancelled: &'p AtomicBool,
+    must_stop: &'p dyn Fn() -> bool,
     settled: FxHashSet<Demand>,
     /// The hashes of queries that have no model. Each size meets those of the smaller ones again.
     impossible: FxHashSet<u64>,
@@ -43,7 +41,7 @@ impl<'p> Judge<'p> {
         stage: &'p Stage<'p>,
         unproved: &'p [Check],
         solver: &'p mut Solver<'p>,
-        cancelled: &'p AtomicBool,
+        must_stop: &'p dyn Fn() -> bool,
     ) -> Self {
         let (found, settled, impossible) = Default::default();
         let unproved = unproved.iter().map(Some).collect();
@@ -56,14 +54,14 @@ impl<'p> Judge<'p> {
             unsure: false,
             interrupted: false,
             solver,
-            cancelled,
+            must_stop,
             settled,
             impossible,
         }
     }
 
     pub(super) fn is_done(&mut self) -> bool {
-        self.interrupted |= self.cancelled.load(Ordering::Relaxed);
+        self.interrupted |= (self.must_stop)();
         self.interrupted || self.spent >= self.limit || self.unproved.iter().all(Option::is_none)
     }
 

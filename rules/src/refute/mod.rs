@@ -35,8 +35,6 @@ mod term;
 mod value;
 mod witness;
 
-use std::sync::atomic::AtomicBool;
-
 use framelog_frontend::core::Program;
 use judge::Judge;
 use replay::Stage;
@@ -64,7 +62,7 @@ pub struct Findings {
     pub counterexamples: Vec<Counterexample>,
     /// `None` if not even the empty heap could be seen to.
     pub searched: Option<Searched>,
-    /// Whether the solver was lost or the search cancelled, in which case another one may find more.
+    /// Whether the solver was lost or the search was stopped, in which case another one may find more.
     pub interrupted: bool,
 }
 
@@ -101,10 +99,10 @@ pub fn search(
     unproved: &[Check],
     effort: Effort,
     solver: &mut Solver,
-    cancelled: &AtomicBool,
+    must_stop: &dyn Fn() -> bool,
 ) -> Findings {
     let (stage, mut ask) = (Stage::new(item, program), |query: &_| solver(query));
-    let mut search = Search::new(Judge::new(&stage, unproved, &mut ask, cancelled));
+    let mut search = Search::new(Judge::new(&stage, unproved, &mut ask, must_stop));
     let searched = search.all(effort.0);
     Findings { counterexamples: search.judge.found, searched, interrupted: search.judge.interrupted }
 }
@@ -115,10 +113,10 @@ pub fn diagnose(
     program: &Program,
     unproved: &[Check],
     solver: &mut Solver,
-    cancelled: &AtomicBool,
+    must_stop: &dyn Fn() -> bool,
 ) -> Findings {
     let (stage, mut ask) = (Stage::new(item, program), |query: &_| solver(query));
-    let mut search = Search::new(Judge::new(&stage, unproved, &mut ask, cancelled));
+    let mut search = Search::new(Judge::new(&stage, unproved, &mut ask, must_stop));
     let searched = search.all(Effort::THOROUGH.0);
     search.forgetfully();
     let mut counterexamples = std::mem::take(&mut search.judge.found);

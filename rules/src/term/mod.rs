@@ -31,6 +31,12 @@ pub(crate) use universal::{Source, Universal};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Term(u32);
 
+impl From<Term> for u32 {
+    fn from(term: Term) -> Self {
+        term.0
+    }
+}
+
 impl Term {
     pub(crate) const TRUE: Term = Term(0);
     pub(crate) const FALSE: Term = Term(1);
