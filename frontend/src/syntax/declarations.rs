@@ -123,6 +123,10 @@ impl Parser<'_> {
     }
 
     fn procedure(&mut self) -> Parse<Procedure> {
+        if self.at(Kind::Colon) {
+            let help = "results follow an arrow and have names: `-> (r: int)`";
+            return Err(self.error(self.unexpected("`->`").with_help(help)));
+        }
         let mut results = Vec::new();
         if self.eat(Kind::Arrow) {
             if !self.at(Kind::OpenParen) {

@@ -173,6 +173,11 @@ impl Parser<'_> {
             let field = self.ident()?;
             expr = self.node(ExprKind::Read(expr, field), start)?;
         }
+        if self.at(Kind::Arrow) && self.peek_second() == Kind::Name {
+            let diagnostic = Diagnostic::new(Code::Syntax, self.bump(), "`->` is not an operator");
+            let help = format!("a field is written `x.{}`, and an implication `a ==> b`", self.word());
+            return Err(self.error(diagnostic.with_help(help)));
+        }
         Ok(expr)
     }
 

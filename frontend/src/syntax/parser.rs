@@ -156,7 +156,6 @@ impl<'a> Parser<'a> {
                 diagnostic.with_help("an assignment is written `v = e;`")
             }
             Kind::Assign if wanted != "`:`" => diagnostic.with_help("`=` assigns; to compare, write `==`"),
-            Kind::Arrow if wanted == "`;`" => diagnostic.with_help("a field is written `x.f`"),
             _ => diagnostic,
         }
     }
