@@ -62,3 +62,11 @@ fn expressions_get_the_parentheses_and_names_that_they_need() {
         assert_eq!(print::expr(&expression(&vocabulary, &vars, written).unwrap()), printed);
     }
 }
+
+#[test]
+fn a_constant_with_the_name_of_a_built_in_reads_back() {
+    let text = "const max: int = 9; pred small(a: int) { max(a, 0) < max }";
+    let printed = print::program(&program(text).unwrap());
+    assert!(printed.contains("max(a, 0) < max\n"), "{printed}");
+    assert_eq!(print::program(&program(&printed).unwrap()), printed);
+}

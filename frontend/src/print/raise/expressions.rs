@@ -2,6 +2,7 @@
 
 use num_traits::Signed;
 
+use super::names::bare_name;
 use super::{Raiser, ident};
 use crate::build::constant;
 use crate::core::{Expr, ExprKind, Name, Op, Sort, Var, VarId};
@@ -80,7 +81,9 @@ impl Raiser<'_> {
             ExprKind::Read(field, location) => {
                 Written::Read(at_level(self.expr(location), Level::Atom), self.declared(field))
             }
-            ExprKind::Symbol(name, args) if args.is_empty() => Written::Name(self.declared(name).name),
+            ExprKind::Apply(name, _) | ExprKind::Symbol(name, _) if bare_name(expr).is_some() => {
+                Written::Name(self.declared(name).name)
+            }
             ExprKind::Apply(name, args) | ExprKind::Symbol(name, args) => {
                 Written::Call(self.call(name, args))
             }

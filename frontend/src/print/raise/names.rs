@@ -78,6 +78,16 @@ fn arity(declaration: &Declaration) -> Option<usize> {
     }
 }
 
+/// The declaration that is applied, if that is written without parentheses. Beside a constant `max`, `max()` would
+/// mean the built-in.
+pub(super) fn bare_name(expr: &Expr) -> Option<&Name> {
+    match &*expr.kind {
+        ExprKind::Symbol(name, args) if args.is_empty() => Some(name),
+        ExprKind::Apply(name, args) if args.is_empty() && Builtin::named(name).is_some() => Some(name),
+        _ => None,
+    }
+}
+
 /// The variables in scope. None hides another, or a constant that is used.
 #[derive(Default)]
 pub(super) struct Variables {
@@ -98,11 +108,8 @@ struct Bound {
 
 impl Variables {
     pub(super) fn beside<'e>(exprs: impl IntoIterator<Item = &'e Expr>, spellings: &Spellings) -> Self {
-        let constants = exprs.into_iter().flat_map(Expr::descendants).filter_map(|expr| match &*expr.kind {
-            ExprKind::Symbol(name, args) if args.is_empty() => Some(spellings.get(name).clone()),
-            _ => None,
-        });
-        Self { taken: constants.collect(), ..Self::default() }
+        let constants = exprs.into_iter().flat_map(Expr::descendants).filter_map(bare_name);
+        Self { taken: constants.map(|name| spellings.get(name).clone()).collect(), ..Self::default() }
     }
 
     /// Binds the variables that the expressions do not bind themselves.
