@@ -151,8 +151,9 @@ impl Inference<'_, '_> {
 fn calls_plainly(expr: &Expr, member: &Definition) -> bool {
     let recurses =
         |expr: &Expr| matches!(&*expr.kind, ExprKind::Apply(name, _) if member.group.contains(name));
-    let mut doubtful =
-        expr.descendants().filter(|expr| matches!(*expr.kind, ExprKind::Sp(_) | ExprKind::Quantified { .. }));
+    let mut doubtful = expr.descendants().filter(|expr| {
+        matches!(*expr.kind, ExprKind::Sp(_) | ExprKind::Acc(_) | ExprKind::Quantified { .. })
+    });
     !doubtful.any(|expr| expr.descendants().any(recurses))
 }
 
