@@ -14,7 +14,7 @@ use crate::{generator, prover, search, setting};
 
 /// The test is about wrong verdicts, so it does not wait for those of a file that the prover finds hard.
 const VERIFY: &str =
-    "ulimit -c 0 -t 5; exec timeout 60 framelog verify a.fl -j 1 --no-cache --timeout $1e-3 --format json";
+    "ulimit -c 0 -t 5; exec timeout 60 framelog verify a.fl -j 1 --no-cache --timeout $1e-3 --format json $2";
 
 #[test]
 fn verdicts_on_generated_programs_agree_with_their_runs() {
@@ -23,8 +23,8 @@ fn verdicts_on_generated_programs_agree_with_their_runs() {
     let (project, mut prover) = (Project::new(), prover());
     let (mut tally, mut abandoned) = (BTreeMap::<String, usize>::new(), 0);
     for (files, seed) in (1..).zip(first_seed..) {
-        let text = generator::file(seed);
-        let run = Run::of(shell(project.write("a.fl", &text).path(), VERIFY).arg(&milliseconds));
+        let (text, tier) = (generator::file(seed), if seed % 3 == 0 { "--no-datalog" } else { "" });
+        let run = Run::of(shell(project.write("a.fl", &text).path(), VERIFY).args([&milliseconds, tier]));
         if matches!(run.code, -1 | 124 | 137) {
             println!("seed {seed} is abandoned");
             abandoned += 1;

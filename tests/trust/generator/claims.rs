@@ -6,7 +6,7 @@ use super::Generator;
 use super::theory::Kind;
 
 impl Generator {
-    fn measure(&mut self) -> (String, Kind) {
+    pub(super) fn measure(&mut self) -> (String, Kind) {
         self.theory.measures[self.rng.usize(..self.theory.measures.len())].clone()
     }
 

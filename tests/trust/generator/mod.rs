@@ -5,6 +5,7 @@
 
 mod arbitrary;
 mod claims;
+mod oddities;
 mod procedures;
 mod theory;
 
@@ -34,10 +35,16 @@ pub(crate) fn file(seed: u64) -> String {
     if seed % 8 == 7 {
         return arbitrary::file(&mut rng);
     }
-    let theory = Theory::draw(&mut rng);
+    let is_odd = seed % 4 == 1;
+    let theory = if is_odd { oddities::theory(&mut rng) } else { Theory::draw(&mut rng) };
     let lines = theory.text.lines().map(str::to_owned).collect();
     let mut generator = Generator { rng, theory, lines, helpers: Vec::new(), variables: 0 };
     type Kind = fn(&mut Generator, &str);
+    if is_odd {
+        let kinds: [Kind; 3] = [Generator::odd_procedure, Generator::odd_frame, Generator::odd_lemma];
+        (0..8).for_each(|index| kinds[index % 3](&mut generator, &format!("odd{index}")));
+        return generator.lines.join("\n");
+    }
     let kinds: [(&str, Kind); 8] = [
         ("fact", Generator::lemma),
         ("fact", Generator::lemma),
