@@ -4,6 +4,7 @@
 //! many rules its plan has.
 
 mod cluster;
+mod index;
 mod stratum;
 mod workers;
 

@@ -13,15 +13,17 @@
 use std::rc::Rc;
 
 use differential_dataflow::operators::iterate::Variable;
+use differential_dataflow::operators::join::join_traces;
 use differential_dataflow::{AsCollection, VecCollection};
 use framelog_rules::datalog::{Consequence, Fact, Keyed, Relation, Storage};
+use timely::container::{CapacityContainerBuilder, PushInto};
 use timely::dataflow::channels::pact::Pipeline;
 use timely::dataflow::operators::OkErr;
 use timely::dataflow::operators::generic::OutputBuilder;
 use timely::dataflow::operators::generic::builder_rc::OperatorBuilder;
 use timely::order::Product;
 
-use super::{Datum, Diff, Epoch, Shared, Work};
+use super::{Datum, Diff, Epoch, Shared, Work, index};
 
 type Round = Product<Epoch, u32>;
 type Facts<'scope, V> = VecCollection<'scope, Epoch, Fact<V>, Diff>;
@@ -56,7 +58,7 @@ pub(super) fn fixpoint<'scope, V: Datum>(
 
     let finished = outer.iterative::<u32, _, _>(|scope| {
         let (feedback, consequences) = Variable::new(scope, Product::new(0, 1));
-        let (sorting, counting, joining) = (share(), share(), share());
+        let (sorting, counting) = (share(), share());
         let (derived, others) =
             consequences.concat(own.enter(scope)).inner.ok_err(move |(consequence, time, diff)| {
                 match consequence {
@@ -67,27 +69,45 @@ pub(super) fn fixpoint<'scope, V: Datum>(
                 }
             });
         let (derived, others): (InLoop<_>, InLoop<_>) = (derived.as_collection(), others.as_collection());
-        let facts = derived.threshold(move |fact, &count| {
-            Diff::from(count > Diff::from(*counting.plan.storage(Relation::of(fact)) == Storage::Twice))
+        let facts = index::distinct(derived, move |fact, count| {
+            count > Diff::from(*counting.plan.storage(Relation::of(fact)) == Storage::Twice)
         });
         let arrivals = facts
             .map(|fact| Consequence::Derived(Fact::unpack(&fact)))
             .concatenate([others, given.enter(scope)]);
         let reactions = react(share(), level, arrivals);
 
-        let resumed = reactions.waiting.arrange_by_key().join_core(
-            reactions.entries.arrange_by_key(),
-            move |key, rule, entry| {
-                let (stratum, mut out) = (&joining.plan.strata()[level], Vec::new());
-                joining.machine.borrow_mut().resume(stratum, (key, rule), Some(entry), &mut out);
-                joining.work.update(|work| Work { records: work.records + 1, ..work });
-                out
-            },
-        );
+        let resumed = join(share(), level, reactions.waiting, reactions.entries);
         feedback.set(resumed.concat(reactions.next_round));
         reactions.lasting.leave(outer)
     });
     if shared.plan.gathers_in(level) { gather(share(), finished) } else { finished }
+}
+
+/// Takes each waiting rule past its join, once for each entry under its key.
+fn join<'scope, V: Datum>(
+    shared: Rc<Shared<V>>,
+    level: usize,
+    waiting: InLoop<'scope, Keyed<V>>,
+    entries: InLoop<'scope, Keyed<V>>,
+) -> InLoop<'scope, Consequence<V>> {
+    let mut found = Vec::new();
+    join_traces::<_, _, _, _, CapacityContainerBuilder<Vec<_>>>(
+        index::by_key(waiting),
+        index::by_key(entries),
+        "Join",
+        move |key, rule, entry, time, rules, entries, out| {
+            shared.machine.borrow_mut().resume(
+                &shared.plan.strata()[level],
+                (key, rule),
+                Some(entry),
+                &mut found,
+            );
+            shared.work.update(|work| Work { records: work.records + 1, ..work });
+            found.drain(..).for_each(|consequence| out.push_into((consequence, time, rules * entries)));
+        },
+    )
+    .as_collection()
 }
 
 fn gather<V: Datum>(shared: Rc<Shared<V>>, facts: Facts<'_, V>) -> Facts<'_, V> {
