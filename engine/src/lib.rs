@@ -4,6 +4,5 @@ pub mod concrete;
 pub mod dataflow;
 pub mod entailment;
 pub mod prover;
-pub mod refuter;
 mod solver;
 pub mod workspace;

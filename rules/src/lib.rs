@@ -12,7 +12,7 @@ pub mod random;
 pub mod reference;
 pub mod refute;
 pub mod smt;
-pub mod support;
+mod support;
 pub mod task;
 pub mod term;
 pub mod tier;

@@ -43,7 +43,14 @@ pub(super) fn translated(input: &FileArgs) -> Result<String> {
             "a comment is not valid UTF-8, so some of its letters are lost; save the file as UTF-8 to keep them",
         );
     }
-    let document = loaded.sources.own();
+    let (document, imported) = loaded.sources.documents().split_last().expect("a document sees itself");
+    let own = document.checked.items.iter().map(|item| &item.declaration);
+    let others = imported.iter().flat_map(|import| &import.checked.items).map(|item| &item.declaration);
+    if let Some(name) = print::hider(own, others) {
+        return Err(Failure::Input(format!(
+            "the translation needs the built-in `{name}`, which an imported `{name}` hides; rename that one"
+        )));
+    }
     let language =
         document.origin.path().extension().and_then(|extension| Language::of_extension(extension.to_str()?));
     Ok(print::translated(loaded.source.text(), language.unwrap_or(Language::Fl), &document.checked.items))

@@ -61,6 +61,15 @@ fn the_input_is_never_replaced_and_a_comment_does_not_steer_the_terminal() {
 }
 
 #[test]
+fn an_import_that_would_change_the_meaning_is_named() {
+    let project = Project::new();
+    project.write("a.fl", "import \"b.fl\"; proc p(x: loc) requires x.key |-> _ {}");
+    let run = project.write("b.fl", "field key: int; pred acc(x: loc) { true }").run(&["convert", "a.fl"]);
+    assert!(run.expect(2).stderr.contains("an imported `acc` hides"));
+    project.write("b.fl", "field key: int; pred acc() { true }").run(&["convert", "a.fl"]).expect(0);
+}
+
+#[test]
 #[ignore = "needs FRAMELOG_CORPUS"]
 fn the_corpus_keeps_its_verdicts() {
     let project = Project::new();

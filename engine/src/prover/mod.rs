@@ -4,6 +4,7 @@ mod discovery;
 mod link;
 mod outcome;
 mod proof;
+mod refuter;
 mod rung;
 mod strategy;
 mod theory;
@@ -48,7 +49,7 @@ pub struct Memory {
 
 /// One thread's solver process and dataflows, which stay warm from task to task. It is not `Send`.
 pub struct Prover {
-    pub(crate) options: Options,
+    options: Options,
     pub(crate) solver: Solver,
     theories: Theories,
     tiers: Tiers,

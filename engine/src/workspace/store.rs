@@ -4,12 +4,12 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
+use framelog_rules::refute::Findings;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use super::cache::{Cache, Limits};
 use crate::prover::{self, Options, Outcome, Reason};
-use crate::refuter::Findings;
 
 /// Stands for a value: equal digests mean equal values.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use framelog_frontend::core::{Lemma, Program, Site};
-use framelog_rules::refute::Replay;
+use framelog_rules::refute::{Findings, Replay};
 use framelog_rules::task::Item;
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
@@ -14,7 +14,6 @@ use super::schedule::Settled;
 use super::store::{Answer, Digest};
 use super::{Message, Sources, wording};
 use crate::prover::Stats;
-use crate::refuter::Findings;
 
 #[derive(Clone, Debug, Default)]
 pub struct Verdict {

@@ -3,10 +3,10 @@
 use framelog_frontend::Severity;
 use framelog_frontend::core::{Name, Site};
 use framelog_rules::check::{Check, CheckKind};
+use framelog_rules::refute::{Findings, Searched};
 
 use super::{Location, Message, Sources};
 use crate::prover::{Reason, Unproved};
-use crate::refuter::{Findings, Searched};
 
 pub(super) const INTERNAL: &str = "internal";
 

@@ -6,6 +6,7 @@ mod layout;
 mod raise;
 
 use layout::Layout;
+pub use raise::hider;
 use raise::{Raiser, Spellings};
 
 use crate::check::Item;

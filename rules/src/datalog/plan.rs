@@ -44,7 +44,7 @@ pub enum Storage {
 }
 
 impl Storage {
-    pub fn is_read_later(&self) -> bool {
+    pub(crate) fn is_read_later(&self) -> bool {
         matches!(self, Storage::Settled | Storage::Gathered(_))
     }
 

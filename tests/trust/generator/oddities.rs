@@ -13,7 +13,7 @@ const STOPS: [&str; 4] = ["x == nil", "x == nil", "x.mark", "x == nil || x.mark"
 const ARGUMENTS: [&str; 6] = ["n", "n", "n", "x", "nil", "n.next"];
 
 /// Ways to use the call `@`, or to do without it.
-const NUMBERS: [&str; 11] = [
+const NUMBERS: [&str; 12] = [
     "0",
     "1",
     "@",
@@ -22,16 +22,18 @@ const NUMBERS: [&str; 11] = [
     "1 + 1 + @",
     "(let u = @; 1)",
     "(let u = sp(@); 1)",
+    "(let u = acc(let v = @; x); 1)",
     "(let u = (forall i: int where x.mark :: @ > i); 1)",
     "(let u = (exists b: bool where x.mark :: @ > 0); 1)",
     "(if x.mark then @ else 2)",
 ];
-const TRUTHS: [&str; 11] = [
+const TRUTHS: [&str; 12] = [
     "true",
     "false",
     "@",
     "!@",
     "(true || @)",
+    "acc(let u = @; x)",
     "(acc(x) ** @)",
     "(@ && x !in sp(@))",
     "(let u = sp(@); true)",

@@ -6,6 +6,7 @@ mod statements;
 
 pub(super) use names::Spellings;
 use names::Variables;
+pub use names::hider;
 
 use crate::build;
 use crate::check::Item;

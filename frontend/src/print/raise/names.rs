@@ -35,15 +35,12 @@ impl Spellings {
     pub(in crate::print) fn of<'a>(declarations: impl Iterator<Item = &'a Declaration> + Clone) -> Self {
         let mut taken: FxHashSet<Name> =
             declarations.clone().map(|declaration| declaration.name().clone()).collect();
-        let exprs = declarations.clone().flat_map(super::expressions).flat_map(Expr::descendants);
-        let used: FxHashSet<Builtin> =
-            exprs.filter_map(builtin).chain([Builtin::Alloc, Builtin::Free]).collect();
+        let mut used = builtins(declarations.clone());
+        used.extend([Builtin::Alloc, Builtin::Free]);
         let mut changed = FxHashMap::default();
         for declaration in declarations {
             let name = declaration.name();
-            let hides =
-                |builtin: Builtin| used.contains(&builtin) && arity(declaration) == Some(builtin.arity());
-            if !is_plain(name) || Builtin::named(name).is_some_and(hides) {
+            if !is_plain(name) || hides(declaration, &used) {
                 let (spelling, _) = respell(name, 1, |other| taken.contains(other));
                 taken.insert(spelling.clone());
                 changed.insert(name.clone(), spelling);
@@ -55,6 +52,24 @@ impl Spellings {
     pub(super) fn get<'a>(&'a self, name: &'a Name) -> &'a Name {
         self.0.get(name).unwrap_or(name)
     }
+}
+
+/// The first of `others` that would be read in place of a built-in that `declarations` are printed with.
+pub fn hider<'a>(
+    declarations: impl Iterator<Item = &'a Declaration>,
+    mut others: impl Iterator<Item = &'a Declaration>,
+) -> Option<&'a Name> {
+    let used = builtins(declarations);
+    others.find(|other| hides(other, &used)).map(Declaration::name)
+}
+
+fn hides(declaration: &Declaration, used: &FxHashSet<Builtin>) -> bool {
+    Builtin::named(declaration.name())
+        .is_some_and(|builtin| used.contains(&builtin) && arity(declaration) == Some(builtin.arity()))
+}
+
+fn builtins<'a>(declarations: impl Iterator<Item = &'a Declaration>) -> FxHashSet<Builtin> {
+    declarations.flat_map(super::expressions).flat_map(Expr::descendants).filter_map(builtin).collect()
 }
 
 fn builtin(expr: &Expr) -> Option<Builtin> {

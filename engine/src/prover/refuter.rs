@@ -5,11 +5,10 @@ use std::time::Instant;
 
 use framelog_frontend::core::Program;
 use framelog_rules::check::Check;
-use framelog_rules::refute::{self, Effort, Solver};
-pub use framelog_rules::refute::{Counterexample, Findings, Searched};
+use framelog_rules::refute::{self, Effort, Findings, Solver};
 use framelog_rules::task::{Item, Task};
 
-use crate::prover::{Error, Prover, Unproved};
+use super::{Error, Prover, Unproved};
 
 impl Prover {
     /// Seeks counterexamples to what a proof of `task` left unproved. `program` holds all that the item uses, with
