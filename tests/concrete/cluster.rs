@@ -47,6 +47,18 @@ fn a_lost_peer_is_an_error() {
 }
 
 #[test]
+fn a_silent_peer_is_an_error() {
+    let project = two_hosts();
+    let [mut first, second] = ["0", "1"].map(|index| process(&project, "monitor", EXPR, index));
+    assert_eq!(first.json(), json!({"value": [0, 7]}));
+    // SAFETY: `kill` takes no pointers, and the process is this test's own child.
+    assert_eq!(unsafe { libc::kill(second.process.id() as libc::pid_t, libc::SIGSTOP) }, 0);
+    first.send(r#"{"heap": {"n7": {"key": 1}}}"#);
+    let _input = first.process.stdin.take();
+    assert_eq!(first.finish().expect(3).stderr, "error: lost the connection to process 1\n");
+}
+
+#[test]
 fn processes_must_have_the_same_work() {
     let project = two_hosts();
     for each in [process(&project, "eval", "list(x)", "0"), process(&project, "eval", "size(x)", "1")] {

@@ -1,6 +1,8 @@
 //! Finds the lemmas of a theory: guess, drop what fails on a small heap, and prove the rest by induction.
 
-use std::sync::{Arc, PoisonError};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, TryLockError};
+use std::time::Duration;
 
 use framelog_frontend::core::{Lemma, Site};
 use framelog_rules::check::{Check, CheckKind};
@@ -20,7 +22,7 @@ const TEST: Effort = Effort(10_000);
 
 /// They are found once for each theory. `task` is any that has the theory.
 pub(super) fn lemmas(theory: &Arc<Theory>, task: &Task, link: &mut Link) -> Result<Arc<[Arc<Lemma>]>, Error> {
-    let mut known = theory.discovered.lock().unwrap_or_else(PoisonError::into_inner);
+    let mut known = lock_unless(&theory.discovered, link.cancelled)?;
     if let Some(lemmas) = &*known {
         return Ok(lemmas.clone());
     }
@@ -39,6 +41,20 @@ pub(super) fn lemmas(theory: &Arc<Theory>, task: &Task, link: &mut Link) -> Resu
     let lemmas: Arc<[_]> = search.proved.into();
     *known = link.setback.is_none().then(|| lemmas.clone());
     Ok(lemmas)
+}
+
+/// Another thread may hold the lock for a whole search.
+fn lock_unless<'m, T>(mutex: &'m Mutex<T>, cancelled: &AtomicBool) -> Result<MutexGuard<'m, T>, Error> {
+    loop {
+        match mutex.try_lock() {
+            Ok(guard) => return Ok(guard),
+            Err(TryLockError::Poisoned(poisoned)) => return Ok(poisoned.into_inner()),
+            Err(TryLockError::WouldBlock) if cancelled.load(Ordering::Relaxed) => {
+                return Err(Error::Cancelled);
+            }
+            Err(TryLockError::WouldBlock) => std::thread::sleep(Duration::from_millis(1)),
+        }
+    }
 }
 
 #[derive(Clone, Copy)]

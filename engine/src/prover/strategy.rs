@@ -25,7 +25,9 @@ pub(super) fn pursue(proof: &mut Proof, task: &Task, link: &mut Link) -> Result<
         return Ok(Vec::new());
     }
     let theory = proof.tier.theory.clone();
-    proof.climb(&[touched], link)?;
+    if link.options.datalog {
+        proof.climb(&[touched], link)?;
+    }
     if !proof.is_done() && !discover::has_segments(&theory.basis) {
         proof.climb(&[once], link)?;
     }

@@ -22,7 +22,10 @@ impl<'p> Run<'_, 'p> {
                 let cell = self.touch(location, scope)?;
                 self.load(&scope.heap, cell, field, expr.sort)?
             }
-            ExprKind::Acc(location) => self.touch(location, scope).map(|_| Value::Bool(Term::TRUE))?,
+            ExprKind::Acc(location) => {
+                self.for_support_alone(|run| run.touch(location, scope))?;
+                Value::Bool(Term::TRUE)
+            }
             ExprKind::Apply(name, args) => {
                 let args = self.arguments(args, scope)?;
                 self.apply(&self.theory.definitions[name], args, &scope.heap)?
@@ -58,7 +61,8 @@ impl<'p> Run<'_, 'p> {
                 Value::Bool(self.quantified(expr, *quantifier, vars, [guard, body], scope)?)
             }
             ExprKind::Sp(inner) => {
-                let (_, support) = self.reading(|run| run.evaluate(inner, scope))?;
+                let (_, support) =
+                    self.for_support_alone(|run| run.reading(|run| run.evaluate(inner, scope)))?;
                 self.read |= support;
                 Value::Locs(support)
             }
@@ -70,6 +74,15 @@ impl<'p> Run<'_, 'p> {
                 value
             }
         })
+    }
+
+    /// The calls in there are not really made, so a function ends even if they do not.
+    fn for_support_alone<T>(&mut self, evaluate: impl FnOnce(&mut Self) -> Flow<T>) -> Flow<T> {
+        let endless = std::mem::take(&mut self.instances.endless);
+        let result = evaluate(self);
+        // Applications on the way round may be remembered as endless, and not be.
+        self.partial |= std::mem::replace(&mut self.instances.endless, endless);
+        result
     }
 
     pub(super) fn arguments(&mut self, args: &'p [Expr], scope: &mut Scope) -> Flow<Arguments> {

@@ -1,5 +1,6 @@
 //! Constructors for logic and arithmetic. Each returns a term equal to the one asked for, often a simpler one.
 
+use num_bigint::BigInt;
 use num_traits::Zero;
 
 use super::{Args, Head, Term, TermSet, Terms, Ty};
@@ -154,7 +155,22 @@ impl Terms {
             (Head::Mul, Some(a), Some(b)) if a.bits() + b.bits() <= PRODUCT_BITS => self.int(a * b),
             (Head::Add | Head::Sub, _, Some(b)) if b.is_zero() => a,
             (Head::Add, Some(a), _) if a.is_zero() => b,
+            (Head::Add | Head::Sub, _, Some(step)) if let Some((start, offset)) = self.long_count(a) => {
+                let offset = self.int(if head == Head::Add { offset + step } else { offset - step });
+                self.intern(Head::Add, Ty::Int, &[start, offset])
+            }
             _ => self.intern(head, Ty::Int, &[a, b]),
+        }
+    }
+
+    /// A large term as another and a constant. Short counts stay as they are written, where patterns match them.
+    fn long_count(&self, term: Term) -> Option<(Term, BigInt)> {
+        const SIZE: u32 = 64;
+        match (self.head(term), self.args(term)) {
+            _ if self.rank(term).size <= SIZE => None,
+            (Head::Add, &[start, offset]) => Some((start, self.numeral(offset)?.clone())),
+            (Head::Sub, &[start, offset]) => Some((start, -self.numeral(offset)?.clone())),
+            _ => None,
         }
     }
 

@@ -1,5 +1,7 @@
 //! Reading, writing and patching heap files.
 
+use std::time::{Duration, Instant};
+
 use fastrand::Rng;
 use framelog_frontend::core::{Program, Sort};
 use framelog_frontend::program;
@@ -105,13 +107,14 @@ fn damage(rng: &mut Rng, text: &mut String) {
     text.replace_range(colon + 1..colon + 1 + length, piece);
 }
 
-/// Set `FRAMELOG_FUZZ` to a number of rounds for a longer run.
+/// `FRAMELOG_FUZZ_SECONDS` makes it go on for that long.
 #[test]
 fn damaged_text_never_panics() {
     let program = vocabulary();
-    let rounds = std::env::var("FRAMELOG_FUZZ").map_or(300, |rounds| rounds.parse().unwrap());
+    let seconds = std::env::var("FRAMELOG_FUZZ_SECONDS").map_or(0, |seconds| seconds.parse().unwrap());
+    let deadline = Instant::now() + Duration::from_secs(seconds);
     let mut accepted = 0;
-    for seed in 0..rounds {
+    for seed in (0..).take_while(|&seed| seed < 300 || Instant::now() < deadline) {
         let rng = &mut Rng::with_seed(seed);
         let mut changing = ChangingHeap::new(random_file(rng, &program));
         for _ in 0..10 {
@@ -130,5 +133,5 @@ fn damaged_text_never_panics() {
             heap(&program, &[], &changing.file().to_text());
         }
     }
-    assert!(accepted > rounds / 10, "only {accepted} patches were accepted");
+    assert!(accepted > 30, "only {accepted} patches were accepted");
 }
