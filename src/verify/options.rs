@@ -50,6 +50,7 @@ impl ProverArgs {
             timeout: self.timeout,
             datalog: !self.no_datalog,
             recheck_datalog: self.recheck_datalog,
+            spare_false_claims: true,
             dump_smt: self.dump_smt.clone(),
         })
     }

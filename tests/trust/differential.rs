@@ -18,7 +18,7 @@ const VERIFY: &str =
 
 #[test]
 fn verdicts_on_generated_programs_agree_with_their_runs() {
-    let (cases, first_seed) = (setting("FRAMELOG_CASES", 96), (setting("FRAMELOG_SEED", 1) as u64) << 32);
+    let (cases, first_seed) = (setting("FRAMELOG_CASES", 240), (setting("FRAMELOG_SEED", 1) as u64) << 32);
     let milliseconds = setting("FRAMELOG_MILLISECONDS", 2_000).to_string();
     let (project, mut prover) = (Project::new(), prover());
     let (mut tally, mut abandoned) = (BTreeMap::<String, usize>::new(), 0);

@@ -30,7 +30,7 @@ pub(crate) fn unaided(prover: &mut Prover, item: &Item, program: &Program, effor
     prover.search(item, program, &checks, effort, &AtomicBool::new(false)).unwrap()
 }
 
-fn items(program: &Program) -> impl Iterator<Item = Item> {
+pub(crate) fn items(program: &Program) -> impl Iterator<Item = Item> {
     program
         .lemmas
         .iter()

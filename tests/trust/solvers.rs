@@ -53,8 +53,7 @@ fn assert_gone(project: &Project) {
 }
 
 fn task(program: &Program, name: &str) -> Task {
-    let item = Item::Procedure(program.procedures[name].clone());
-    Task { item, theory: program.theory.clone().into(), callees: Default::default(), lemmas: Vec::new() }
+    crate::task(program, Item::Procedure(program.procedures[name].clone()))
 }
 
 #[test]

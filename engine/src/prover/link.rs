@@ -43,7 +43,7 @@ impl Link<'_> {
         checks: &[Check],
         effort: Effort,
     ) -> Result<Vec<Check>, Error> {
-        if checks.is_empty() || self.setback.is_some() {
+        if checks.is_empty() || self.setback.is_some() || !self.options.spare_false_claims {
             return Ok(Vec::new());
         }
         let mut contracts = task.callees.clone();

@@ -36,6 +36,8 @@ pub struct Options {
     pub datalog: bool,
     /// Has Z3 prove again whatever Datalog closes.
     pub recheck_datalog: bool,
+    /// Gives up on what a quick search shows to be false. Tests turn it off, to take false claims to every depth.
+    pub spare_false_claims: bool,
     /// A folder to write each solver query to.
     pub dump_smt: Option<PathBuf>,
 }
