@@ -141,3 +141,32 @@ impl BatchContainer for Offsets {
         self.0.len()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    struct Plain;
+
+    impl Sealer<Updates<u8, u32>> for Plain {
+        type Output = Updates<u8, u32>;
+
+        fn seal(chain: &mut Vec<Self::Output>) -> Option<Self::Output> {
+            chain.pop()
+        }
+    }
+
+    #[test]
+    fn repeats_do_not_pile_up_and_later_times_wait() {
+        type Small = Sorter<u8, u32, Plain>;
+        let (mut sorter, chunk) = (Small::new(), [(7, 0, 1), (7, 2, 1), (3, 1, 1), (3, 1, -1)].repeat(1_024));
+        let chunks = Small::SLACK / chunk.len() + 10;
+        (0..chunks).for_each(|_| sorter.insert(&mut chunk.clone()));
+        assert!(sorter.updates.len() < 10 * chunk.len());
+        let (count, upper) = (1_024 * chunks as Diff, [Antichain::from_elem(1), Antichain::new()]);
+        let (ready, waiting) = sorter.extract(upper[0].borrow());
+        assert_eq!((ready, &*waiting), (Some(vec![(7, 0, count)]), &[2][..]));
+        let (ready, waiting) = sorter.extract(upper[1].borrow());
+        assert_eq!((ready, &*waiting), (Some(vec![(7, 2, count)]), &[][..]));
+    }
+}

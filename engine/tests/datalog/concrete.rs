@@ -11,6 +11,7 @@ use framelog_rules::concrete::compile;
 use framelog_rules::heap_file::HeapFile;
 use framelog_rules::random::{self, Quantifiers};
 use framelog_rules::reference::{Env, Evaluator, Loc, Locs, Logic, Value};
+use itertools::iproduct;
 
 const VARS: [(&str, Sort); 3] = [("x", Sort::Loc), ("y", Sort::Loc), ("k", Sort::Int)];
 
@@ -180,4 +181,31 @@ fn usual_definitions() {
         follow_changes(rng, &program, &expr, 1, &format!("seed {seed}: {text}"), &mut tally);
     }
     assert!(tally.refused == 0 && tally.true_and_deep * 30 > tally.compared, "{tally:?}");
+}
+
+/// Whether a function ends depends on which of its applications are calls.
+#[test]
+fn calls_in_odd_places() {
+    let uses = [
+        "1 + @",
+        "let u = @; 1",
+        "let u = sp(@); 1",
+        "let u = acc(let v = @; x); 1",
+        "let u = (true || @ > 0); 1",
+        "let u = (exists b: bool where x.key > 0 :: @ > 0); 1",
+        "let u = (forall z: loc where z == x.next :: @ > 0); 1",
+        "if x.key > 0 then @ else 2",
+    ];
+    let mut tally = Tally::default();
+    for (seed, form, argument) in iproduct!(seeds(0..2), uses, ["n", "x"]) {
+        let step = form.replace('@', &format!("f({argument})"));
+        let source = format!(
+            "{}fn f(x: loc): int {{ if x == nil then 3 else let n = x.next; {step} }}",
+            random::VOCABULARY
+        );
+        let program = framelog_frontend::program(&source).unwrap();
+        let expr = framelog_frontend::expression(&program, &VARS, "f(x)").unwrap();
+        follow_changes(&mut Rng::with_seed(seed), &program, &expr, 1, &source, &mut tally);
+    }
+    assert!(tally.refused == 0 && tally.compared > 200, "{tally:?}");
 }
