@@ -2,6 +2,8 @@
 
 #![cfg(target_os = "linux")]
 
+use std::os::unix::process::CommandExt;
+
 use crate::fixtures::{arithmetic, item, project, save, verify};
 use crate::support::{Child, Project, Run, children, eventually, files_below, shell, stat};
 
@@ -100,7 +102,15 @@ fn a_crashed_solver_costs_one_obligation() {
 fn no_solver_outlives_framelog() {
     let project = project(&[("a.fl", &hard("pigeons"))]);
     for ending in [libc::SIGINT, libc::SIGTERM, libc::SIGKILL] {
-        let run = project.spawn(&["verify"]);
+        let mut command = project.command();
+        // A shell that starts the tests in the background has them ignore interrupts.
+        let heed_interrupts = || {
+            // SAFETY: `signal` takes no pointers.
+            unsafe { libc::signal(libc::SIGINT, libc::SIG_DFL) };
+            Ok(())
+        };
+        // SAFETY: the closure only calls `signal`, which is allowed between fork and exec.
+        let run = Child::of(unsafe { command.pre_exec(heed_interrupts) }.args(["verify", "--no-cache"]));
         let solver = busy_solver(run.process.id());
         signal(run.process.id(), ending);
         ends(solver);
