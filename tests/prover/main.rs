@@ -74,3 +74,10 @@ fn the_lemmas_that_explain_shows_can_be_pasted() {
     assert_eq!(failures(&report), []);
     assert!(items(&report).any(|item| item["name"] == "lseg_then_lseg"));
 }
+
+#[test]
+fn lemmas_that_set_themselves_off_leave_the_datalog_tier_working() {
+    let file = support::repository().join("tests/programs/prover/self_triggering_lemmas.fl");
+    let stats = &report(&file, &["--only", "first"])["stats"];
+    assert_eq!([&stats["access_obligations"], &stats["access_closed_by_datalog"]], [1, 1], "{stats}");
+}

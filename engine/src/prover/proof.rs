@@ -2,6 +2,8 @@
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
+use std::time::Instant;
 
 use framelog_frontend::core::{Lemma, Site};
 use framelog_rules::check::{Check, CheckKind};
@@ -46,7 +48,12 @@ impl Proof {
         if !self.is_done() {
             let sequents = self.attempts.iter().flatten().map(|goal| &goal.obligation.sequent);
             let inputs = self.tier.theory.program.inputs(&self.tier.terms.borrow(), sequents);
-            self.tier.update(inputs, link.cancelled);
+            let start = Instant::now();
+            let is_late = || start.elapsed() >= link.options.timeout;
+            if !self.tier.update(inputs, &|| is_late() || link.cancelled.load(Ordering::Relaxed)) && is_late()
+            {
+                link.setback = Some(Reason::Timeout);
+            }
         }
         for goal in self.attempts.iter_mut().flatten() {
             if self.tier.knowledge.closes(&self.tier.terms.borrow(), &goal.obligation.sequent) {

@@ -4,7 +4,6 @@ use std::cell::{Cell, RefCell};
 use std::collections::VecDeque;
 use std::rc::Rc;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use framelog_frontend::core::Name;
 use framelog_rules::term::{Term, Terms};
@@ -38,16 +37,14 @@ impl Tier {
         Self { item, theory, terms, knowledge, inputs, dataflow: None, fuel }
     }
 
-    /// Brings the knowledge up to date with other inputs.
-    pub(super) fn update(&mut self, inputs: Inputs, cancelled: &AtomicBool) {
+    /// Brings the knowledge up to date with other inputs, and says whether it got there.
+    pub(super) fn update(&mut self, inputs: Inputs, must_stop: &dyn Fn() -> bool) -> bool {
         let was_warm = self.dataflow.is_some();
-        if !self.try_update(&inputs, cancelled) && was_warm {
-            self.try_update(&inputs, cancelled);
-        }
+        self.try_update(&inputs, must_stop) || was_warm && self.try_update(&inputs, must_stop)
     }
 
     /// If it gives up, nothing is known.
-    fn try_update(&mut self, inputs: &Inputs, cancelled: &AtomicBool) -> bool {
+    fn try_update(&mut self, inputs: &Inputs, must_stop: &dyn Fn() -> bool) -> bool {
         let program = &self.theory.program;
         let mut dataflow = self.dataflow.take().unwrap_or_else(|| {
             let (terms, fuel) = (self.terms.clone(), self.fuel.clone());
@@ -63,9 +60,7 @@ impl Tier {
         inputs.difference(&self.inputs).for_each(|fact| dataflow.insert(fact.relation, &fact.row));
         self.fuel.set(FUEL);
 
-        let Some(changes) =
-            dataflow.settle_unless(|_| self.fuel.get() == 0 || cancelled.load(Ordering::Relaxed))
-        else {
+        let Some(changes) = dataflow.settle_unless(|_| self.fuel.get() == 0 || must_stop()) else {
             (self.knowledge, self.inputs) = Default::default();
             return false;
         };

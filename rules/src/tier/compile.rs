@@ -6,7 +6,7 @@ use framelog_frontend::core::Name;
 use itertools::Itertools;
 
 use crate::datalog::{self, Atom, Literal, Rule};
-use crate::term::{Head, RelationId, Term, Terms, Universal};
+use crate::term::{Head, RelationId, Term, Terms, Ty, Universal};
 use crate::vc::Vocabulary;
 
 /// The relations that say what to look for. Their points keep paths apart, and are no part of any proof.
@@ -37,10 +37,7 @@ fn unfolding_rules(terms: &mut Terms, id: RelationId) -> Vec<Rule<Term>> {
                 continue;
             }
             application += ", @is_small(A)";
-            for &at in &walked {
-                application += &format!(", X{at} = @instance(c{}, A), anchor(X{at})", constants.len());
-                constants.push(terms.relation(id).params[at]);
-            }
+            application += &anchored(walked.iter().map(|&at| terms.relation(id).params[at]), &mut constants);
         }
         let text = format!(
             "ask(G) :- {application}, G = @instance(c1, A).
@@ -75,8 +72,33 @@ fn lemma_rule(terms: &mut Terms, lemma: &Universal) -> Vec<Rule<Term>> {
         .filter(|&part| source == "live" || part != unmet);
     let rest = terms.or(&rest.collect_vec());
     let by_position = args[1..].iter().copied().zip(terms.relation(id).params.clone()).collect_vec();
-    let constants = [terms.generic_application(id), terms.substitute(rest, &by_position)];
-    parse(&format!("fact(G) :- {source}(A), c0 = @generic(A), G = @instance(c1, A)."), &constants)
+    let conclusion = terms.substitute(rest, &by_position);
+    let mut constants = vec![terms.generic_application(id), conclusion];
+    // A conclusion such as `sorted(x.next)` sets its own rule off again. Anchors bound that, but only for locations.
+    let grown = grown_params(terms, conclusion, &terms.relation(id).params);
+    if grown.iter().any(|&param| terms.ty(param) != Ty::Loc) {
+        return Vec::new();
+    }
+    let bounds = anchored(grown.into_iter(), &mut constants);
+    parse(&format!("fact(G) :- {source}(A), c0 = @generic(A){bounds}, G = @instance(c1, A)."), &constants)
+}
+
+/// The parameters from which the formula makes new arguments for definitions.
+fn grown_params(terms: &Terms, formula: Term, params: &[Term]) -> Vec<Term> {
+    let applications = terms.subterms(formula).into_iter().filter(|&term| terms.applied(term).is_some());
+    let arguments = applications.flat_map(|application| terms.args(application).iter().copied());
+    let inside = terms.all_subterms(&arguments.filter(|arg| !params.contains(arg)).collect_vec(), |_| true);
+    params.iter().copied().filter(|param| inside.contains(param)).collect()
+}
+
+/// Literals that say that the application `A` has anchors for these of its parameters.
+fn anchored(locations: impl Iterator<Item = Term>, constants: &mut Vec<Term>) -> String {
+    let mut literals = String::new();
+    for location in locations {
+        literals += &format!(", X{0} = @instance(c{0}, A), anchor(X{0})", constants.len());
+        constants.push(location);
+    }
+    literals
 }
 
 /// `c0`, `c1` and so on stand for the constants.
