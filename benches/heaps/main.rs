@@ -55,6 +55,12 @@ struct Args {
     bench: bool,
 }
 
+struct Heap {
+    name: String,
+    /// They insert new nodes: at random leaves of a tree, or around the middle of a list.
+    patches: Vec<String>,
+}
+
 struct Figures {
     load: Duration,
     cpu: Duration,
@@ -70,25 +76,35 @@ fn main() {
     {
         println!("{formula} in {file}");
         let full = if structure == Structure::Tree { args.nodes } else { args.nodes / 10 };
-        let [small, large] = [full / 10, full].map(|nodes| {
-            let patches = write_heap(&project, structure, nodes);
-            let command = ["monitor", file, "--heap", "heap.json", "--expr", formula, "--workers", &args.workers];
-            let runs = (0..args.runs).map(|_| measure(project.spawn(&command), &patches));
-            let median = runs.sorted_by_key(|figures| figures.load).nth(args.runs / 2).unwrap();
-            let Figures { load, cpu, megabytes, insertion } = median;
+        let sizes = [full / 10, full];
+        let heaps = sizes.map(|nodes| write_heap(&project, structure, nodes));
+        let load = |Heap { name, patches }: &Heap| {
+            let command = ["monitor", file, "--heap", name, "--expr", formula, "--workers", &args.workers];
+            measure(project.spawn(&command), patches)
+        };
+        // The sizes alternate, so that noise hits both alike.
+        let runs = (0..args.runs).map(|_| heaps.each_ref().map(load)).collect_vec();
+        for (at, nodes) in sizes.into_iter().enumerate() {
+            let of = |figure: fn(&Figures) -> f64| median(runs.iter().map(|run| figure(&run[at])));
+            let (load, insertion) = (of(|it| it.load.as_secs_f64()), of(|it| it.insertion.as_secs_f64()));
             println!(
-                "  {nodes:9} nodes: load {:6.2} s (CPU {:.2} s), {megabytes:4} MB; insertion {:6.2} ms, {:.0} times faster",
-                load.as_secs_f64(),
-                cpu.as_secs_f64(),
-                insertion.as_secs_f64() * 1000.,
-                load.div_duration_f64(insertion),
+                "  {nodes:9} nodes: load {load:6.2} s (CPU {:.2} s), {:4.0} MB; insertion {:6.2} ms, {:.0} times faster",
+                of(|it| it.cpu.as_secs_f64()),
+                of(|it| it.megabytes as f64),
+                insertion * 1000.,
+                load / insertion,
             );
-            median
-        });
-        let (time, memory) =
-            (large.load.div_duration_f64(small.load), large.megabytes as f64 / small.megabytes as f64);
+        }
+        let time = median(runs.iter().map(|[small, large]| large.load.div_duration_f64(small.load)));
+        let memory =
+            median(runs.iter().map(|[small, large]| large.megabytes as f64 / small.megabytes as f64));
         println!("  ten times the nodes: {time:.1} times the time, {memory:.1} times the memory");
     }
+}
+
+fn median(figures: impl Iterator<Item = f64>) -> f64 {
+    let sorted = figures.sorted_by(f64::total_cmp).collect_vec();
+    sorted[sorted.len() / 2]
 }
 
 /// The formula must stay true.
@@ -111,9 +127,8 @@ fn measure(mut monitor: Child, patches: &[String]) -> Figures {
     Figures { load, cpu, megabytes: measure::megabytes(monitor.process.id()), insertion }
 }
 
-/// Node `i` has the key `2 * i`, and the file lists the nodes in no order. Gives patches that insert new nodes:
-/// at random leaves of a tree, or around the middle of a list.
-fn write_heap(project: &Project, structure: Structure, nodes: usize) -> Vec<String> {
+/// Node `i` has the key `2 * i`, and the file lists the nodes in no order.
+fn write_heap(project: &Project, structure: Structure, nodes: usize) -> Heap {
     let name = |index: usize| if index < nodes { format!("\"n{index}\"") } else { "null".to_owned() };
     let (mut rng, mut cells, mut patches) = (Rng::with_seed(1), Vec::new(), Vec::new());
     let mut cell = |index: usize, links: String| {
@@ -150,6 +165,8 @@ fn write_heap(project: &Project, structure: Structure, nodes: usize) -> Vec<Stri
     rng.shuffle(&mut cells);
     rng.shuffle(&mut patches);
     let vars = format!("{{\"x\": {}, \"y\": {}}}", name(root), name(nodes - 1));
-    project.write("heap.json", format!("{{\"vars\": {vars}, \"heap\": {{\n{}\n}}}}\n", cells.join(",\n")));
-    patches.into_iter().take(INSERTIONS).map(|cells| format!("{{\"heap\": {{{cells}}}}}")).collect()
+    let name = format!("{nodes}.json");
+    project.write(&name, format!("{{\"vars\": {vars}, \"heap\": {{\n{}\n}}}}\n", cells.join(",\n")));
+    let patches = patches.into_iter().take(INSERTIONS).map(|cells| format!("{{\"heap\": {{{cells}}}}}"));
+    Heap { name, patches: patches.collect() }
 }
