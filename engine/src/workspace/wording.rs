@@ -1,7 +1,9 @@
 //! What to say when an obligation fails.
 
+use std::ops::ControlFlow;
+
 use framelog_frontend::Severity;
-use framelog_frontend::core::{Name, Site};
+use framelog_frontend::core::{Declaration, Name, Site, Statement, StatementKind};
 use framelog_rules::check::{Check, CheckKind};
 use framelog_rules::refute::{Findings, Searched};
 
@@ -11,6 +13,8 @@ use crate::prover::{Reason, Unproved};
 pub(super) const INTERNAL: &str = "internal";
 
 const PART: &str = "this part";
+const FORGOTTEN: &str =
+    "after a loop or a call, only its invariant or postcondition is known of the cells that it had";
 
 struct Words {
     /// What had to be shown, to follow "cannot prove that". `CALLEE` stands for the name of what is called.
@@ -26,8 +30,7 @@ struct Words {
 
 fn words(kind: &CheckKind) -> Words {
     const READS: &str = "this claims the cells that it reads";
-    const FORGOTTEN: &str =
-        "after a loop or a call, only its invariant or postcondition is known of the cells that it had";
+    const ENTRY: &str = "only the precondition is known at entry, so it may need to say more";
     let [claim, denial, place, conjunct, advice] = match kind {
         CheckKind::Access => [
             "this cell is owned",
@@ -93,7 +96,7 @@ fn words(kind: &CheckKind) -> Words {
             "cover the cells that the loop has passed in its invariant, say with a segment, or free them",
         ],
         CheckKind::Postcondition => {
-            ["the postcondition holds", "the postcondition does not hold", "at this exit", PART, FORGOTTEN]
+            ["the postcondition holds", "the postcondition does not hold", "at this exit", PART, ENTRY]
         }
         CheckKind::Dangling => [
             "the cells that the postcondition reads are owned",
@@ -110,7 +113,7 @@ fn words(kind: &CheckKind) -> Words {
             "free the cells that are no longer needed, or cover them in `ensures`",
         ],
         CheckKind::Assertion => {
-            ["the assertion holds", "the assertion does not hold", "asserted here", PART, FORGOTTEN]
+            ["the assertion holds", "the assertion does not hold", "asserted here", PART, ENTRY]
         }
         CheckKind::Lemma => [
             "the lemma holds",
@@ -187,8 +190,40 @@ pub(super) fn unproved(
     message.notes.extend(
         unproved_lemmas.iter().map(|lemma| format!("lemma `{lemma}` is not proved, so it was not used")),
     );
-    message.help.extend([words.advice, remedy].map(str::to_owned));
+    let is_claim = matches!(unproved.check.kind, CheckKind::Postcondition | CheckKind::Assertion);
+    let is_forgotten = is_claim && follows_loop_or_call(sources, item, unproved.check.site);
+    message.help.extend([if is_forgotten { FORGOTTEN } else { words.advice }, remedy].map(str::to_owned));
     message
+}
+
+/// Whether some path from the entry to a statement, or to the end of the body, meets a loop or a call.
+fn follows_loop_or_call(sources: &Sources, item: &Name, site: Site) -> bool {
+    /// Breaks at the site. Otherwise it gives the answer for the end of the block, which is no if every path returns.
+    fn walk(block: &[Statement], site: Site, mut met: bool) -> ControlFlow<bool, bool> {
+        for statement in block {
+            if statement.site == site {
+                return ControlFlow::Break(met);
+            }
+            met = match &statement.kind {
+                StatementKind::Call { .. } => true,
+                StatementKind::While { body, .. } => walk(body, site, true).map_continue(|_| true)?,
+                StatementKind::If { then, otherwise, .. } => {
+                    walk(then, site, met)? | walk(otherwise, site, met)?
+                }
+                StatementKind::Return => false,
+                _ => met,
+            };
+        }
+        ControlFlow::Continue(met)
+    }
+    let Some(Declaration::Procedure(procedure)) = sources.find(item).map(|(_, item)| &item.declaration)
+    else {
+        return false;
+    };
+    procedure.body.as_ref().is_some_and(|body| {
+        let (ControlFlow::Break(met) | ControlFlow::Continue(met)) = walk(&body.statements, site, false);
+        met
+    })
 }
 
 pub(super) fn vacuous(item: &Name, location: Location) -> Message {
