@@ -1,8 +1,8 @@
 //! Why a formula is false: the way down, through definitions and conjuncts, to something plain.
 
-use framelog_frontend::core::{DefinitionKind, Expr, ExprKind, Name, Op, Quantifier, Site};
+use framelog_frontend::core::{DefinitionKind, Expr, ExprKind, Name, Op, Quantifier, Site, Sort, Var, VarId};
 use itertools::Itertools;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::evaluator::{Partial, Scope, Stage, Tuple};
 use super::{Env, Evaluator, Instance, Locs, Value};
@@ -16,6 +16,9 @@ pub struct Why {
     /// The values of the variables that it mentions.
     pub variables: Vec<(Name, Value)>,
     pub cause: Cause,
+    /// The cells that it mentions, itself or through `let`. If it mentions none, those of the innermost application
+    /// that does: `k < high` in `bst(b, 0, 5)` is about `b`.
+    subjects: Locs,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -36,24 +39,30 @@ impl Why {
 
     /// The locations to look at.
     pub fn locations(&self) -> Locs {
-        let values: Vec<&Value> = match &self.cause {
-            Cause::Overlap { shared, .. } => return shared.clone(),
-            Cause::Cycle(instance) => instance.args.iter().collect(),
+        match &self.cause {
+            Cause::Overlap { shared, .. } => shared.clone(),
+            Cause::Cycle(instance) => instance.args.iter().flat_map(Value::locations).collect(),
             Cause::False(operands) => {
                 let single =
                     operands.iter().map(|(_, value)| value).filter(|value| matches!(value, Value::Loc(_)));
-                single.chain(self.variables.iter().map(|(_, value)| value)).collect()
+                single.flat_map(Value::locations).chain(self.subjects.iter().copied()).collect()
             }
-        };
-        values.into_iter().flat_map(Value::locations).collect()
+        }
     }
 }
+
+/// For each `let` passed in the current definition, the cells that its value mentions.
+type Origins = FxHashMap<VarId, Locs>;
 
 impl<'a> Evaluator<'a> {
     pub(super) fn explain(&mut self, formula: &Expr, mut env: Env) -> Partial<Why> {
         let (mut culprit, mut scope) = (formula.clone(), Scope::default());
         let (mut trail, mut seen) = (Vec::new(), FxHashSet::default());
+        let (mut origins, mut subjects) = (Origins::default(), Locs::new());
         let cause = loop {
+            if let ExprKind::Let(var, value, _) = &*culprit.kind {
+                origins.insert(var.id, mentioned(value, &env, &origins).unwrap_or_default());
+            }
             if let ExprKind::Op(Op::Star, operands) = &*culprit.kind
                 && let Some(overlap) = self.overlap(operands, &mut env, scope)?
             {
@@ -81,6 +90,12 @@ impl<'a> Evaluator<'a> {
                     {
                         break Cause::Cycle(instance);
                     }
+                    let passed: Locs = args.iter().flat_map(Value::locations).collect();
+                    subjects = match passed.is_empty() {
+                        true => mentioned(&culprit, &env, &origins).unwrap_or(subjects),
+                        false => passed,
+                    };
+                    origins.clear();
                     trail.push((culprit.site, instance));
                     (env, scope) =
                         (Env::of(&definition.params, args), scope.enter(definition, Stage::Values));
@@ -96,7 +111,8 @@ impl<'a> Evaluator<'a> {
                 },
             };
         };
-        Ok(Why { trail, variables: variables(&culprit, &env), culprit, cause })
+        let subjects = mentioned(&culprit, &env, &origins).unwrap_or(subjects);
+        Ok(Why { trail, variables: variables(&culprit, &env), culprit, cause, subjects })
     }
 
     /// The one part that makes a formula false, if there is one. Binds the variables that it needs.
@@ -153,11 +169,24 @@ impl<'a> Evaluator<'a> {
     }
 }
 
-/// The variables that an expression mentions and that have a value.
-fn variables(expr: &Expr, env: &Env) -> Vec<(Name, Value)> {
-    let mentioned = expr.descendants().filter_map(|part| match &*part.kind {
+fn occurring(expr: &Expr) -> impl Iterator<Item = &Var> {
+    let all = expr.descendants().filter_map(|part| match &*part.kind {
         ExprKind::Var(var) => Some(var),
         _ => None,
     });
-    mentioned.sorted().dedup().filter_map(|var| Some((var.name.clone(), env.get(var.id)?.clone()))).collect()
+    all.sorted().dedup()
+}
+
+/// The variables that an expression mentions and that have a value.
+fn variables(expr: &Expr, env: &Env) -> Vec<(Name, Value)> {
+    occurring(expr).filter_map(|var| Some((var.name.clone(), env.get(var.id)?.clone()))).collect()
+}
+
+/// The cells that an expression's variables hold or were computed from. `None` if no variable has to do with locations.
+fn mentioned(expr: &Expr, env: &Env, origins: &Origins) -> Option<Locs> {
+    let of_variable = |var: &Var| match var.sort {
+        Sort::Loc | Sort::LocSet => Some(env.get(var.id)?.locations().collect()),
+        _ => origins.get(&var.id).filter(|cells| !cells.is_empty()).cloned(),
+    };
+    occurring(expr).filter_map(of_variable).reduce(|all, more| all.into_iter().chain(more).collect())
 }

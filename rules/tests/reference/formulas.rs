@@ -13,6 +13,10 @@ pred sorted(x: loc) { x != nil ==> x.next != nil ==> x.key <= x.next.key && sort
 pred reaches(x: loc, y: loc) { x == y || (x != nil ==> reaches(x.next, y)) && x != nil }
 pred length(x: loc, n: int) { if x == nil then n == 0 else length(x.next, n - 1) }
 pred walk(x: loc, y: loc, n: int) { (n == 0 && x == y) || (n > 0 && walk(x.next, y, n - 1)) }
+pred small(k: int) { k < 5 }
+pred below(x: loc, high: int) { x != nil ==> let k = x.key; k < high && below(x.next, k) }
+pred all_small(x: loc) { x != nil ==> small(x.key) && all_small(x.next) }
+pred window(x: loc, low: int, high: int) { x != nil ==> low < high && window(x.next, low + 1, high) }
 pred even(n: int) { n == 0 || (n > 0 && odd(n - 1)) }
 pred odd(n: int) { n > 0 && even(n - 1) }
 fn size(x: loc): int { if x == nil then 0 else 1 + size(x.next) }
@@ -126,4 +130,10 @@ fn a_false_formula_says_why() {
     assert_eq!(why("list(y)").unwrap(), "2 overlap acc(x) ** list(n) {q}");
     assert_eq!(why("length(y, 2)").unwrap(), "3 cycle length(x.next, n - 1) {q}");
     assert_eq!(why("forall z: loc :: z.key < 5").unwrap(), "0 false z.key < 5 {b}");
+    // These conjuncts name no location.
+    assert_eq!(why("below(x, 9)").unwrap(), "2 false k < high {b}");
+    assert_eq!(why("all_small(x)").unwrap(), "3 false k < 5 {b}");
+    assert_eq!(why("window(x, 0, 2)").unwrap(), "3 false low < high {c}");
+    assert_eq!(why("small(x.key + 4)").unwrap(), "1 false k < 5 {a}");
+    assert_eq!(why("let k = x.key; let m = k + 1; m < 0").unwrap(), "0 false m < 0 {a}");
 }
