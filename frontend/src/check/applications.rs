@@ -2,9 +2,10 @@
 
 use itertools::Itertools;
 
-use super::expressions::all;
+use super::expressions::{all, mismatch};
 use super::lowering::{Lowering, Place};
 use super::signature::{Kind, Signature};
+use super::surprises::per_location;
 use crate::core::{Expr, ExprKind, Op, Sort};
 use crate::diagnostic::{Code, Diagnostic, counted};
 use crate::syntax::Builtin;
@@ -33,7 +34,12 @@ impl Lowering<'_> {
         if call.args.len() == builtin.arity() {
             return Some(&call.args);
         }
-        self.fail(wrong_arity(builtin.name(), builtin.arity(), call.args.len(), span))
+        let help = match builtin {
+            Builtin::Acc => Some("there are no fractions: `acc(x)` claims the whole cell `x`".to_owned()),
+            Builtin::Alloc => Some("write `alloc()`: every cell has every field".to_owned()),
+            _ => None,
+        };
+        self.fail(Diagnostic { help, ..wrong_arity(builtin.name(), builtin.arity(), call.args.len(), span) })
     }
 
     pub(super) fn application(&mut self, call: &Call, span: Span) -> Option<(ExprKind, Sort)> {
@@ -45,7 +51,7 @@ impl Lowering<'_> {
             self.specification_only(&format!("`{}`", builtin.name()), call.callee.span);
         }
         Some(match builtin {
-            Builtin::Acc => (ExprKind::Acc(self.expect(&args[0], Sort::Loc)?), Sort::Bool),
+            Builtin::Acc => (ExprKind::Acc(self.claimed_cell(&args[0])?), Sort::Bool),
             Builtin::Sp => (ExprKind::Sp(self.expr(&args[0])?), Sort::LocSet),
             Builtin::Old => {
                 self.check_old(call.callee.span);
@@ -67,6 +73,18 @@ impl Lowering<'_> {
                 return self.fail(diagnostic.with_help("write `var n = alloc();` or `free(n);`"));
             }
         })
+    }
+
+    /// The argument of `acc`, which in Viper is a field or a predicate.
+    fn claimed_cell(&mut self, written: &tree::Expr) -> Option<Expr> {
+        let expr = self.expr(written)?;
+        let help = match (&*expr.kind, expr.sort) {
+            (_, Sort::Loc) => return Some(expr),
+            (ExprKind::Read(_, cell), _) => per_location(cell),
+            (_, Sort::Bool) => "leave `acc` out: a predicate claims the cells that it reads".to_owned(),
+            _ => return self.coerce(expr, Sort::Loc),
+        };
+        self.fail(mismatch(Sort::Loc, expr.sort, written.span).with_help(help))
     }
 
     fn check_old(&mut self, span: Span) {

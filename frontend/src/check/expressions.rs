@@ -41,6 +41,7 @@ pub(super) fn mismatch(wanted: Sort, found: Sort, span: Span) -> Diagnostic {
     let help = match (wanted, found) {
         (Sort::Bool, Sort::Loc) => "compare it with `nil`",
         (Sort::Bool, Sort::Int) => "compare it with a number",
+        (Sort::Loc, Sort::Int) => "a location is not a number; the null pointer is `nil`",
         (Sort::LocSet, Sort::Bool) => "the support of a formula is `sp(…)`",
         (Sort::LocSet, Sort::Loc) | (Sort::IntSet, Sort::Int) => "the set of one element is `{e}`",
         (Sort::Multiset, Sort::Int | Sort::IntSet) => "a multiset is written `multiset{a, b}`",

@@ -10,6 +10,7 @@ use super::signature::{Kind, Signature};
 use super::{Occurrence, SourceMap, Target};
 use crate::core::{Name, Site, Sort, Var, VarId};
 use crate::diagnostic::{Code, Diagnostic, Report};
+use crate::syntax;
 use crate::syntax::tree::{Ident, Procedure};
 use crate::text::Span;
 
@@ -152,7 +153,7 @@ impl<'a> Lowering<'a> {
         var
     }
 
-    fn push(&mut self, name: &Name, var: Option<Var>, role: Role, binder: Span) {
+    pub(super) fn push(&mut self, name: &Name, var: Option<Var>, role: Role, binder: Span) {
         let hides = self.by_name.insert(name.clone(), self.variables.len());
         self.variables.push(Variable { name: name.clone(), var, role, binder, hides });
     }
@@ -243,12 +244,10 @@ impl<'a> Lowering<'a> {
         let name = &ident.name;
         let mut diagnostic =
             Diagnostic::new(Code::UnknownName, ident.span, format!("there is no {wanted} `{name}`"));
-        match &**name {
-            "null" | "NULL" | "nullptr" | "None" => diagnostic = diagnostic.with_help("did you mean `nil`?"),
-            _ if wanted == "field" => {
-                diagnostic = diagnostic.with_help(format!("declare it, as in `field {name}: loc;`"))
-            }
-            _ => {}
+        if wanted == "field" {
+            diagnostic = diagnostic.with_help(format!("declare it, as in `field {name}: loc;`"));
+        } else if let Some(help) = syntax::instead_of(name) {
+            return self.fail(diagnostic.with_help(help));
         }
         let variables =
             self.by_name.keys().map(|name| &**name).chain(["nil", "true", "false"]).filter(|_| or_variable);

@@ -109,7 +109,7 @@ impl Lowering<'_> {
                 StatementKind::Use { lemma: call.callee.name.clone(), args }
             }
             Written::Broken(declared) => {
-                declared.iter().for_each(|ident| drop(self.declare(ident, None, Role::Local)));
+                declared.iter().for_each(|ident| self.push(&ident.name, None, Role::Local, ident.span));
                 return None;
             }
         })
@@ -120,6 +120,13 @@ impl Lowering<'_> {
     }
 
     fn hint(&mut self, call: &Call, wanted: &str, fits: fn(&Kind) -> bool, span: Span) -> Option<Vec<Expr>> {
+        if self.builtin(call) == Some(Builtin::Acc) && self.visible.get(&call.callee.name).is_none() {
+            let diagnostic =
+                Diagnostic::new(Code::WrongKind, call.callee.span, format!("`acc` is not a {wanted}"));
+            return self.fail(
+                diagnostic.with_help("leave `acc` out, as in `unfold p(x);`; most proofs need no hint"),
+            );
+        }
         let signature = self.resolve(&call.callee, wanted, fits);
         self.in_place(Place::Annotation, |this| this.arguments(&call.callee, signature, &call.args, span))
     }

@@ -37,6 +37,9 @@ pub(super) fn check(
     visible: &Visible,
     report: &mut Report,
 ) {
+    if owned && report.takes_warnings() {
+        acc_of_field(formula, source_map).into_iter().for_each(|warning| report.add(warning));
+    }
     let is_suspect = |expr: &Expr| matches!(*expr.kind, ExprKind::Op(Op::Star | Op::Or, _));
     let is_read = |expr: &Expr| matches!(*expr.kind, ExprKind::Read(..) | ExprKind::Acc(_));
     if !(formula.descendants().any(is_suspect) && formula.descendants().any(is_read)) {
@@ -59,6 +62,32 @@ pub(super) fn check(
         };
         warning.into_iter().for_each(|warning| report.add(warning));
     });
+}
+
+/// Viper's `acc(x.next)` claims a field of `x`. A formula that also has an `acc(y)` is taken to mean what it says.
+fn acc_of_field(formula: &Expr, source_map: &SourceMap) -> Option<Diagnostic> {
+    let mut first = None;
+    for expr in formula.descendants() {
+        let ExprKind::Acc(location) = &*expr.kind else { continue };
+        let ExprKind::Read(_, cell) = &*location.kind else { return None };
+        // `x.next.key |-> _` is an `acc` too, and starts where its location does.
+        let span = source_map.span(expr.site);
+        if span.start < source_map.span(location.site).start {
+            first.get_or_insert((span, location, cell));
+        }
+    }
+    let (span, location, cell) = first?;
+    let (target, holder) = (print::expr(location), print::expr(cell));
+    let message = format!("this claims the cell that `{target}` points to, as well as `{holder}`");
+    let help = format!("{}; for both cells, write `let n = {target}; acc(n)`", per_location(cell));
+    Some(Diagnostic::new(Code::AccOfField, span, message).with_help(help))
+}
+
+pub(super) fn per_location(cell: &Expr) -> String {
+    format!(
+        "ownership is per location, not per field: `acc({0})` covers every field of `{0}`",
+        print::expr(cell)
+    )
 }
 
 /// The reads of each location so far.

@@ -139,6 +139,10 @@ codes! {
     /// The support of `a || b` holds what both sides read, so `x == nil || x.key > 0` reads `x` even when it is
     /// nil. Nobody owns nil, so as a precondition it rules nil out. Write `x != nil ==> x.key > 0`.
     NilRead = Warning "nil-read",
+    /// `acc(x.next)` claims the cell that `x.next` points to, as well as `x`, and not one field as it does in Viper.
+    /// Ownership is per location, so `acc(x)` covers every field of `x`. For both cells, write
+    /// `let n = x.next; acc(n)`.
+    AccOfField = Warning "acc-of-field",
     /// An `EqSp` in an `.fsl` file names a function that is not declared, or two whose parameters differ. It is
     /// only a hint, so that pair is left out.
     IgnoredHint = Warning "ignored-hint",

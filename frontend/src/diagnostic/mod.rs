@@ -54,6 +54,10 @@ impl Diagnostic {
         self
     }
 
+    pub(crate) fn with_help_unless_given(self, help: &str) -> Self {
+        if self.help.is_some() { self } else { self.with_help(help) }
+    }
+
     pub fn is_error(&self) -> bool {
         self.severity == Severity::Error
     }

@@ -1,5 +1,6 @@
 //! Files and declarations. After an error, parsing goes on at the next declaration.
 
+use super::habits::{self, SortFirst};
 use super::parser::{Parse, Parser, Stop};
 use super::token::Kind;
 use super::tree::{Binding, Contract, Declaration, DeclarationKind, Expr, ExprKind, File, Import, Procedure};
@@ -9,12 +10,13 @@ impl Parser<'_> {
     pub(super) fn file(mut self) -> File {
         let mut file = File { comments: std::mem::take(&mut self.comments), ..File::default() };
         while !self.at(Kind::End) {
-            let start = self.position();
+            let start = self.begin();
             if self.top_level(&mut file).is_err() {
                 if self.position() == start {
                     self.bump();
                 }
-                self.skip(start, |_| false);
+                // Two words at the margin, such as `method m`, start another language's declaration.
+                self.skip(start, |parser| parser.at_first_column() && parser.sort_first().is_some());
             }
         }
         file
@@ -30,14 +32,11 @@ impl Parser<'_> {
         match keyword {
             Kind::Import => return self.import(file),
             Kind::Field | Kind::Const | Kind::Fn | Kind::Pred | Kind::Lemma | Kind::Proc => self.bump(),
-            _ => {
-                let diagnostic = self
-                    .unexpected("a declaration")
-                    .with_help("one starts with `import`, `field`, `const`, `fn`, `pred`, `lemma` or `proc`")
-                    .suggesting(self.word(), ["import", "field", "const", "pred", "lemma", "proc"]);
-                return Err(self.error(diagnostic));
-            }
+            _ => return self.misdeclared(file, |parser| Err(parser.no_declaration())),
         };
+        if matches!(keyword, Kind::Field | Kind::Const) {
+            self.misdeclared(file, |parser| parser.refuse_sort_first(&format!("{} ", keyword.text())))?;
+        }
         let ident = self.ident()?;
         let mut params = Vec::new();
         let (kind, outcome) = match self.after_name(keyword, separation, &mut params) {
@@ -46,6 +45,38 @@ impl Parser<'_> {
         };
         file.declarations.push(Declaration { ident, params, kind, span: start.to(self.previous()) });
         outcome
+    }
+
+    fn no_declaration(&mut self) -> Stop {
+        let diagnostic = self.unexpected("a declaration");
+        let first_word = self.word();
+        let is_sort = ["int", "bool", "loc"].contains(&first_word) || self.peek_second() == Kind::Times;
+        let help = match self.sort_first().filter(|_| is_sort) {
+            Some(found) if found.followed_by == Kind::OpenParen => habits::PROCEDURE,
+            found if found.is_some() || self.at(Kind::Var) => {
+                "there are no global variables: declare `field f: int;` or `const c: int;`, or pass a parameter"
+            }
+            _ => "one starts with `import`, `field`, `const`, `fn`, `pred`, `lemma` or `proc`",
+        };
+        let keywords = ["import", "field", "const", "pred", "lemma", "proc"];
+        self.error(diagnostic.with_help(help).suggesting(first_word, keywords))
+    }
+
+    /// If `check` fails at something like `method m(` or `int n`, that name counts as declared, so that its uses are
+    /// no further errors.
+    fn misdeclared(&mut self, file: &mut File, check: impl FnOnce(&mut Self) -> Parse<()>) -> Parse<()> {
+        let found = self.sort_first();
+        check(self).inspect_err(|_| {
+            let named = found.filter(|found| {
+                matches!(found.followed_by, Kind::OpenParen | Kind::Semicolon | Kind::Assign)
+            });
+            file.declarations.extend(named.map(|SortFirst { ident, .. }| Declaration {
+                span: ident.span,
+                ident,
+                params: Vec::new(),
+                kind: DeclarationKind::Broken,
+            }));
+        })
     }
 
     fn import(&mut self, file: &mut File) -> Parse<()> {
@@ -82,10 +113,7 @@ impl Parser<'_> {
         match keyword {
             Kind::Pred => Ok(DeclarationKind::Predicate { body: self.definition_body()?, separation }),
             Kind::Fn => {
-                if !self.eat(Kind::Colon) {
-                    let help = "a function's sort follows a colon: `fn size(x: loc): int`";
-                    return Err(self.error(self.unexpected("`:`").with_help(help)));
-                }
+                self.expect_in(Kind::Colon, "a function's sort follows a colon: `fn size(x: loc): int`")?;
                 let sort = self.sort()?;
                 let body = (!self.eat(Kind::Semicolon)).then(|| self.definition_body()).transpose()?;
                 Ok(DeclarationKind::Function(sort, body))
@@ -102,8 +130,22 @@ impl Parser<'_> {
 
     fn definition_body(&mut self) -> Parse<Expr> {
         let (start, span) = (self.position(), self.span());
-        self.expect(Kind::OpenBrace)?;
-        let body = self.expr().and_then(|body| self.expect(Kind::CloseBrace).map(|_| body));
+        if !self.eat(Kind::OpenBrace) {
+            let help = match self.peek() {
+                Kind::Requires | Kind::Ensures => {
+                    "a definition has no contract: test its arguments with `if`, and state facts in a `lemma`"
+                }
+                Kind::Colon => "a predicate has no sort: `pred p(x: loc) { … }`",
+                _ => "a definition's body stands in braces; without one, declare `fn p(x: loc): bool;`",
+            };
+            return Err(self.error(self.unexpected("`{`").with_help(help)));
+        }
+        let body = self.expr().and_then(|body| match self.peek() {
+            Kind::Semicolon => Err(self.error(
+                self.unexpected("`}`").with_help("a definition's body is one expression, without `;`"),
+            )),
+            _ => self.expect(Kind::CloseBrace).map(|_| body),
+        });
         Ok(body.unwrap_or_else(|_| {
             self.skip(start, |_| false);
             Expr::new(ExprKind::Broken, span)

@@ -3,13 +3,15 @@
 use num_bigint::BigInt;
 
 use super::operators::Level;
-use super::parser::{Parse, Parser};
+use super::parser::{Parse, Parser, Stop};
 use super::token::Kind;
 use super::tree::{Binary, Call, Chain, Expr, ExprKind};
 use crate::core::{Quantifier, Sort};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::limits;
 use crate::text::Span;
+
+const LET: &str = "in an expression, a variable is bound as `let v = e; b`";
 
 enum Infix {
     Binary(Binary),
@@ -138,19 +140,16 @@ impl Parser<'_> {
     fn conditional(&mut self) -> Parse<ExprKind> {
         const FORM: &str = "in an expression, write `if c then a else b`, or `c ==> a`";
         let condition = self.after_keyword(Level::Iff)?;
-        let mut branch = |keyword: Kind| match self.eat(keyword) {
-            true => self.expr(),
-            false => Err(self.error(self.unexpected(&format!("`{}`", keyword.text())).with_help(FORM))),
-        };
+        let mut branch = |keyword: Kind| self.expect_in(keyword, FORM).and_then(|()| self.expr());
         Ok(ExprKind::If(condition, branch(Kind::Then)?, branch(Kind::Else)?))
     }
 
     fn let_binding(&mut self) -> Parse<ExprKind> {
         self.bump();
         let (ident, sort) = (self.ident()?, self.annotation()?);
-        self.expect(Kind::Assign)?;
+        self.expect_in(Kind::Assign, LET)?;
         let value = self.expr()?;
-        self.expect(Kind::Semicolon)?;
+        self.expect_in(Kind::Semicolon, LET)?;
         Ok(ExprKind::Let { ident, sort, value, body: self.expr()? })
     }
 
@@ -171,6 +170,12 @@ impl Parser<'_> {
         let mut expr = self.atom()?;
         while self.eat(Kind::Dot) {
             let field = self.ident()?;
+            if self.at(Kind::OpenParen) && !self.at_line_start() {
+                let help = format!("pass the cell as an argument: `{}(x)`", field.name);
+                return Err(self.error(
+                    Diagnostic::new(Code::Syntax, field.span, "there are no methods").with_help(help),
+                ));
+            }
             expr = self.node(ExprKind::Read(expr, field), start)?;
         }
         if self.at(Kind::Arrow) && self.peek_second() == Kind::Name {
@@ -205,9 +210,24 @@ impl Parser<'_> {
                 }
                 _ => ExprKind::Name(self.ident()?.name),
             },
-            _ => return Err(self.expected("an expression")),
+            _ => return Err(self.no_expression()),
         };
         self.node(kind, start)
+    }
+
+    fn no_expression(&mut self) -> Stop {
+        let diagnostic = self.unexpected("an expression");
+        let help = match (self.peek(), self.peek_second()) {
+            (Kind::Var, Kind::Name) => LET,
+            (Kind::Return, _) => "a definition's body is one expression, without `return`",
+            (Kind::Times, Kind::Name) => "a cell is read through its fields: `x.f`",
+            (Kind::Times, _) => "`*` is only assigned: `var b: bool = *;`",
+            (Kind::Ampersand, Kind::Name) => {
+                "only cells have addresses: keep the value in a field of `alloc()`"
+            }
+            _ => return self.error(diagnostic),
+        };
+        self.error(diagnostic.with_help(help))
     }
 
     fn literal(&mut self, kind: ExprKind) -> ExprKind {

@@ -3,6 +3,7 @@
 mod builtin;
 mod declarations;
 mod expressions;
+mod habits;
 mod operators;
 mod parser;
 mod sorts;
@@ -12,6 +13,7 @@ pub(crate) mod tree;
 
 pub(crate) use builtin::Builtin;
 pub(crate) use expressions::integer;
+pub(crate) use habits::instead_of;
 pub(crate) use operators::Level;
 use parser::Parser;
 use token::Kind;

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::habits::{self, SortFirst};
 use super::token::{self, Kind, Token};
 use super::tree::Ident;
 use crate::core::Name;
@@ -20,6 +21,8 @@ pub(super) struct Parser<'a> {
     tokens: Vec<Token>,
     pub comments: Vec<Span>,
     next: usize,
+    /// The first token of the latest statement or declaration.
+    start: usize,
     depth: usize,
     /// The token at the last error. A second error there would only be its echo.
     last_error: Option<usize>,
@@ -39,6 +42,7 @@ impl<'a> Parser<'a> {
             tokens,
             comments,
             next: 0,
+            start: 0,
             depth: 0,
             last_error: None,
             names: FxHashMap::default(),
@@ -92,6 +96,10 @@ impl<'a> Parser<'a> {
         self.next == 0 || self.text[self.previous().end as usize..self.span().start as usize].contains('\n')
     }
 
+    pub(super) fn at_first_column(&self) -> bool {
+        self.text[..self.span().start as usize].ends_with('\n')
+    }
+
     /// Whether this is `(a, …`, as opposed to an expression in parentheses.
     pub(super) fn at_targets(&self) -> bool {
         self.tokens.get(self.next + 2).is_some_and(|token| token.kind == Kind::Comma)
@@ -115,6 +123,14 @@ impl<'a> Parser<'a> {
         if self.at(kind) { Ok(self.bump()) } else { Err(self.expected(&format!("`{}`", kind.text()))) }
     }
 
+    /// `form` shows the whole construct that the token is a part of.
+    pub(super) fn expect_in(&mut self, kind: Kind, form: &str) -> Parse<()> {
+        if self.eat(kind) {
+            return Ok(());
+        }
+        Err(self.error(self.unexpected(&format!("`{}`", kind.text())).with_help(form)))
+    }
+
     /// A `;` that is missing at the end of a line is reported there, and parsing goes on as if it were not.
     pub(super) fn semicolon(&mut self) -> Parse<()> {
         if self.at(Kind::Semicolon)
@@ -127,8 +143,13 @@ impl<'a> Parser<'a> {
     }
 
     pub(super) fn error(&mut self, diagnostic: Diagnostic) -> Stop {
-        if self.last_error.replace(self.next) != Some(self.next) && !self.at(Kind::Invalid) {
-            self.report.add(diagnostic);
+        // The lexer has reported the `|` of `:|`.
+        let is_reported =
+            self.at(Kind::Invalid) || (self.at(Kind::Colon) && self.peek_second() == Kind::Invalid);
+        if self.last_error.replace(self.next) != Some(self.next) && !is_reported {
+            let failed = self.tokens.partition_point(|token| token.span.start < diagnostic.span.start);
+            self.report
+                .add(habits::explain(self.text, &self.tokens, self.start, failed).unwrap_or(diagnostic));
         }
         if self.report.is_full() {
             self.give_up();
@@ -152,9 +173,6 @@ impl<'a> Parser<'a> {
         let diagnostic =
             Diagnostic::new(Code::Syntax, self.span(), format!("expected {wanted}, found {found}"));
         match self.peek() {
-            Kind::Assign if self.text[..self.span().start as usize].ends_with(['+', '-', '*', ':']) => {
-                diagnostic.with_help("an assignment is written `v = e;`")
-            }
             Kind::Assign if wanted != "`:`" => diagnostic.with_help("`=` assigns; to compare, write `==`"),
             _ => diagnostic,
         }
@@ -223,6 +241,16 @@ impl<'a> Parser<'a> {
 
     pub(super) fn position(&self) -> usize {
         self.next
+    }
+
+    /// Notes that a statement or declaration starts here, and gives the position.
+    pub(super) fn begin(&mut self) -> usize {
+        self.start = self.next;
+        self.next
+    }
+
+    pub(super) fn sort_first(&self) -> Option<SortFirst<'a>> {
+        habits::sort_first(self.text, &self.tokens[self.next..])
     }
 
     /// Skips to the next token that `resumes` or that starts a declaration. Braces that are open since the

@@ -1,5 +1,6 @@
 //! Sorts, and the names that are declared with one.
 
+use super::habits::SortFirst;
 use super::parser::{Parse, Parser};
 use super::token::Kind;
 use super::tree::Binding;
@@ -8,12 +9,21 @@ use crate::diagnostic::{Code, Diagnostic};
 
 impl Parser<'_> {
     pub(super) fn binding(&mut self) -> Parse<Binding> {
+        self.refuse_sort_first("")?;
         let ident = self.ident()?;
         if !self.eat(Kind::Colon) {
-            let help = format!("give it a sort, as in `{}: loc`", ident.name);
+            let help = format!("give it a sort, as in `{0}: loc` or `{0}: int`", ident.name);
             return Err(self.error(self.unexpected("`:`").with_help(help)));
         }
         Ok(Binding { ident, sort: self.sort()? })
+    }
+
+    /// Fails at C's `int n`. `keyword` is what stands before it, with its space.
+    pub(super) fn refuse_sort_first(&mut self, keyword: &str) -> Parse<()> {
+        let Some(SortFirst { ident, sort, .. }) = self.sort_first() else { return Ok(()) };
+        let diagnostic =
+            Diagnostic::new(Code::Syntax, self.span().to(ident.span), "a sort comes after the name");
+        Err(self.error(diagnostic.with_help(format!("write `{keyword}{}: {sort}`", ident.name))))
     }
 
     /// `: sort`, if it is there.
@@ -22,8 +32,8 @@ impl Parser<'_> {
     }
 
     pub(super) fn sort(&mut self) -> Parse<Sort> {
-        const SORTS: &str =
-            "the sorts are `loc`, `int`, `bool`, `set<loc>`, `set<int>`, `multiset<int>` and `seq<int>`";
+        const SORTS: &str = "the sorts are `loc` for any pointer, `int`, `bool`, `set<loc>`, `set<int>`, \
+                             `multiset<int>` and `seq<int>`";
         if !self.at(Kind::Name) {
             return Err(self.error(self.unexpected("a sort").with_help(SORTS)));
         }

@@ -1,13 +1,19 @@
 //! Blocks and statements. After an error, parsing goes on at the next statement.
 
-use super::parser::{Parse, Parser};
+use super::habits::SortFirst;
+use super::parser::{Parse, Parser, Stop};
 use super::token::Kind;
 use super::tree::{Block, ExprKind, Ident, Statement, StatementKind, Value};
 use crate::diagnostic::{Code, Diagnostic};
 
+const BRACES: &str = "a body stands in braces, even if it is one statement";
+
 impl Parser<'_> {
     pub(super) fn block(&mut self) -> Parse<Block> {
-        let open = self.expect(Kind::OpenBrace)?;
+        if !self.at(Kind::OpenBrace) {
+            return Err(self.error(self.unexpected("`{`").with_help_unless_given(BRACES)));
+        }
+        let open = self.bump();
         let mut statements = Vec::new();
         while !self.at(Kind::CloseBrace) {
             if self.at_declaration() {
@@ -22,11 +28,14 @@ impl Parser<'_> {
     }
 
     fn recovering_statement(&mut self) -> Statement {
-        let (start, span) = (self.position(), self.span());
+        let (start, span) = (self.begin(), self.span());
+        // The semicolons of `for (…; …; …)` end no statement.
+        let is_for = self.at_word("for");
         let mut declared = Vec::new();
         self.nested(|parser| parser.statement(&mut declared)).unwrap_or_else(|_| {
             self.skip(start, |parser| match parser.peek() {
-                Kind::Semicolon | Kind::CloseBrace => true,
+                Kind::Semicolon => !is_for,
+                Kind::CloseBrace => true,
                 Kind::Var | Kind::If | Kind::While | Kind::Return | Kind::Assert | Kind::Assume => {
                     parser.position() > start && parser.at_line_start()
                 }
@@ -49,24 +58,47 @@ impl Parser<'_> {
             Kind::Assume => StatementKind::Assume(self.after(Self::expr)?),
             Kind::Name if hint && self.word() == "unfold" => StatementKind::Unfold(self.after(Self::call)?),
             Kind::Name if hint && self.word() == "use" => StatementKind::Use(self.after(Self::call)?),
-            Kind::Name | Kind::Let if hint => {
-                let diagnostic =
-                    self.unexpected("a statement").with_help("a variable is declared as `var v = e;`");
-                let stop = self.error(
-                    diagnostic
-                        .suggesting(self.word(), ["var", "assert", "assume", "return", "while", "unfold"]),
-                );
-                declared.extend(self.after(Self::ident).ok());
-                return Err(stop);
+            Kind::Name | Kind::Let if hint || self.sort_first().is_some() => {
+                return Err(self.misdeclared_variable(declared));
             }
             Kind::OpenParen if self.at_targets() => {
                 StatementKind::Assign { targets: self.targets()?, value: self.assigned_value()? }
             }
             Kind::Name | Kind::OpenParen | Kind::Nil => self.assignment_or_call()?,
-            _ => return Err(self.expected("a statement")),
+            _ => return Err(self.no_statement()),
         };
         self.semicolon()?;
         Ok(Statement { kind, span: start.to(self.previous()) })
+    }
+
+    /// Reports a statement that starts with two words, as `let v` and `int n` do.
+    fn misdeclared_variable(&mut self, declared: &mut Vec<Ident>) -> Stop {
+        let (diagnostic, first_word) = (self.unexpected("a statement"), self.word());
+        let found = self.sort_first();
+        let found =
+            found.filter(|found| matches!(found.followed_by, Kind::Assign | Kind::Semicolon | Kind::Comma));
+        let help = match &found {
+            _ if first_word == "free" => "write `free(x);`".to_owned(),
+            Some(SortFirst { ident: Ident { name, .. }, sort, .. }) if first_word != "auto" => {
+                format!("a variable is declared as `var {name}: {sort};` or `var {name} = e;`")
+            }
+            _ => "a variable is declared as `var v = e;`".to_owned(),
+        };
+        let keywords = ["var", "assert", "assume", "return", "while", "unfold"];
+        let stop = self.error(diagnostic.with_help(help).suggesting(first_word, keywords));
+        declared.extend(found.map(|found| found.ident).or_else(|| self.after(Self::ident).ok()));
+        stop
+    }
+
+    fn no_statement(&mut self) -> Stop {
+        let diagnostic = self.unexpected("a statement");
+        let help = match self.peek() {
+            Kind::Invariant => "an invariant stands between a loop's condition and its `{`",
+            Kind::Requires | Kind::Ensures => "a contract stands before the procedure's `{`",
+            Kind::Times => "a cell is written through its fields: `x.f = e;`",
+            _ => return self.error(diagnostic),
+        };
+        self.error(diagnostic.with_help(help))
     }
 
     fn after<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parse<T>) -> Parse<T> {
@@ -75,11 +107,17 @@ impl Parser<'_> {
     }
 
     fn declaration_statement(&mut self, declared: &mut Vec<Ident>) -> Parse<StatementKind> {
-        let targets = self.after(Self::targets)?;
+        self.bump();
+        declared.extend(self.sort_first().map(|found| found.ident));
+        self.refuse_sort_first("var ")?;
+        let targets = self.targets()?;
         declared.clone_from(&targets);
         let sort = if targets.len() == 1 { self.annotation()? } else { None };
         if sort.is_none() && !self.at(Kind::Assign) {
-            let help = "give a value or a sort: `var v = nil;` or `var v: loc;`";
+            let help = match self.peek() {
+                Kind::Comma => "declare one variable at a time, or a call's results as `var (a, b) = p(e);`",
+                _ => "give a value or a sort: `var v = nil;` or `var v: loc;`",
+            };
             return Err(self.error(self.unexpected("`=`").with_help(help)));
         }
         let value = self.at(Kind::Assign).then(|| self.assigned_value()).transpose()?;
@@ -107,10 +145,18 @@ impl Parser<'_> {
 
     fn assigned_value(&mut self) -> Parse<Value> {
         if !self.eat(Kind::Assign) {
-            return Err(self
-                .error(self.unexpected("`=`").with_help("an assignment is written `v = e;` or `x.f = e;`")));
+            let help = match self.peek() {
+                Kind::Comma => "assign one variable at a time, or a call's results as `(a, b) = p(e);`",
+                _ => "an assignment is written `v = e;` or `x.f = e;`",
+            };
+            return Err(self.error(self.unexpected("`=`").with_help(help)));
         }
-        if self.eat(Kind::Times) { Ok(Value::Arbitrary) } else { self.expr().map(Value::Expr) }
+        let is_dereference = self.peek_second() == Kind::Name;
+        if !is_dereference && self.eat(Kind::Times) {
+            Ok(Value::Arbitrary)
+        } else {
+            self.expr().map(Value::Expr)
+        }
     }
 
     fn assignment_or_call(&mut self) -> Parse<StatementKind> {
@@ -155,10 +201,15 @@ impl Parser<'_> {
         let mut invariants = Vec::new();
         while self.eat(Kind::Invariant) {
             invariants.push(self.expr()?);
+            if self.at(Kind::Semicolon) {
+                let diagnostic = Diagnostic::new(Code::Syntax, self.span(), "an invariant ends without `;`");
+                self.error(diagnostic.with_help("remove it"));
+                self.bump();
+            }
         }
         if !self.at(Kind::OpenBrace) {
-            let diagnostic = self.unexpected("`invariant` or `{`").suggesting(self.word(), ["invariant"]);
-            return Err(self.error(diagnostic));
+            let diagnostic = self.unexpected("`invariant` or `{`").with_help_unless_given(BRACES);
+            return Err(self.error(diagnostic.suggesting(self.word(), ["invariant"])));
         }
         Ok(Statement { kind: StatementKind::While { condition, invariants, body: self.block()? }, span })
     }

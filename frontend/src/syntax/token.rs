@@ -3,6 +3,7 @@
 use logos::{Lexer, Logos};
 use unicode_normalization::char::is_combining_mark;
 
+use super::habits;
 use crate::core::Name;
 use crate::diagnostic::{Code, Diagnostic, Report};
 use crate::text::Span;
@@ -85,15 +86,21 @@ pub(crate) fn is_name(text: &str) -> bool {
 
 /// All tokens, comments included.
 pub(crate) fn tokens(text: &str, report: &mut Report) -> Vec<Token> {
-    let mut tokens = Vec::with_capacity(text.len() / 4);
+    let mut tokens: Vec<Token> = Vec::with_capacity(text.len() / 4);
+    // The two bars of `|s|` are one error.
+    let mut in_length = false;
     for (kind, range) in Kind::lexer(text).spanned() {
         let (word, span) = (&text[range.clone()], Span::from(range));
         let kind = match kind {
             Ok(Kind::Name) if !word.is_ascii() && !word.chars().all(is_name_character) => None,
             other => other.ok(),
         };
-        if kind.is_none() {
-            report.add(invalid(word, span));
+        if kind.is_none() && !(word.starts_with('|') && std::mem::take(&mut in_length)) {
+            let (before, after) = (&text[..span.start as usize], &text[span.end as usize..]);
+            let previous = tokens.last().map(|token| token.kind);
+            let diagnostic = invalid(text, span);
+            in_length = word == "|" && habits::opens_length(previous, before, after);
+            report.add(if in_length { diagnostic.with_help(habits::LENGTH) } else { diagnostic });
             if report.is_full() {
                 break;
             }
@@ -103,7 +110,8 @@ pub(crate) fn tokens(text: &str, report: &mut Report) -> Vec<Token> {
     tokens
 }
 
-fn invalid(word: &str, span: Span) -> Diagnostic {
+fn invalid(text: &str, span: Span) -> Diagnostic {
+    let word = &text[span.range()];
     if word.starts_with("/*") {
         return unclosed_comment(span.start);
     }
@@ -111,28 +119,12 @@ fn invalid(word: &str, span: Span) -> Diagnostic {
         return Diagnostic::new(Code::Syntax, span, "this string has no closing `\"` on its line");
     }
     let (offset, character) = word.char_indices().find(|&(_, c)| !is_name_character(c)).unwrap_or_default();
-    let diagnostic = Diagnostic::stray(character, span.start as usize + offset);
-    let meant = match character {
-        '≠' => "!=",
-        '≤' | '⊆' => "<=",
-        '≥' | '⊇' => ">=",
-        '∧' => "&&",
-        '∨' | '|' => "||",
-        '¬' => "!",
-        '⇒' | '→' => "==>",
-        '↦' => "|->",
-        '∈' => "in",
-        '∉' => "!in",
-        '∪' => "+",
-        '∩' => "&",
-        '∅' => "{}",
-        '∗' => "**",
-        '−' | '–' => "-",
-        '“' | '”' | '\'' => "\"",
-        '#' => "//",
-        _ => return diagnostic,
-    };
-    diagnostic.with_help(format!("did you mean `{meant}`?"))
+    let at = span.start as usize + offset;
+    let (diagnostic, after) = (Diagnostic::stray(character, at), &text[at + character.len_utf8()..]);
+    match habits::instead_of_character(character, &text[..at], after) {
+        Some(help) => diagnostic.with_help(help),
+        None => diagnostic,
+    }
 }
 
 pub(crate) fn unclosed_comment(start: u32) -> Diagnostic {
