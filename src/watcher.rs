@@ -1,16 +1,21 @@
-//! Learns from the operating system which paths have changed.
+//! Keeps a session in step with the disk.
 //!
-//! It watches folders and not files, since many editors save by renaming a new file over the old.
+//! The system's notifications are only hints: they say when to look, and which files to read first. Each look then
+//! checks every path that the session has read or looked for, so a change that was not notified is found with the next
+//! one that is, or else by a timer.
+//!
+//! Watches are on single folders: the searched ones, and those that some path leads through.
 
-use std::collections::BTreeSet;
-use std::mem;
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Bound;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
+use std::{io, mem};
 
-use crossbeam_channel::Receiver;
-use framelog_engine::workspace::{Workspace, canonical, is_source};
-use notify::event::{AccessKind, AccessMode, ModifyKind, RenameMode};
-use notify::{Event, EventKind, RecommendedWatcher, RecursiveMode, Watcher as _};
+use crossbeam_channel::{Receiver, RecvError};
+use framelog_engine::workspace::{FileId, Message, Scan, Search, Session};
+use notify::event::{AccessKind, EventKindMask, ModifyKind, RenameMode};
+use notify::{Config, ErrorKind, Event, EventKind, RecommendedWatcher, RecursiveMode, Watcher as _};
 
 use crate::exit::{Failure, Result};
 use crate::output;
@@ -18,140 +23,176 @@ use crate::output;
 /// How long to wait for the rest of a save that has begun. A half-written file would only give false errors.
 const SAVE_TIME: Duration = Duration::from_millis(40);
 
-pub(crate) type Notice = notify::Result<Event>;
+/// The time between scans when nothing is notified. It grows within these bounds, to keep scans to 1% of it.
+const SHORTEST_POLL: Duration = Duration::from_secs(1);
+const LONGEST_POLL: Duration = Duration::from_secs(30);
+
+/// Three scans find a change, the folder of a file that it imports, and that nothing more has happened. The limit
+/// keeps a disk that never rests from holding up the reports.
+const SCANS_IN_A_ROW: usize = 3;
+
+type Notification = notify::Result<Event>;
 
 pub(crate) struct Watcher {
-    backend: RecommendedWatcher,
-    pub(crate) notices: Receiver<Notice>,
-    /// Folders that are watched with all below them, whenever they exist.
-    trees: Vec<PathBuf>,
-    /// The paths whose folders have been seen to.
-    covered: BTreeSet<PathBuf>,
-    /// Those whose folders have since been created, removed or replaced.
-    uncovered: Vec<PathBuf>,
-    watched: BTreeSet<PathBuf>,
-}
-
-/// What a batch of notices did to the workspace.
-#[derive(Default)]
-pub(crate) struct Effect {
-    pub(crate) edited: bool,
-    /// Whether a search of the trees might now find other files.
-    pub(crate) restructured: bool,
+    search: Search,
+    /// The latest one, which says what to watch and which notifications matter.
+    scan: Scan,
+    next_scan: Instant,
+    backend: Option<RecommendedWatcher>,
+    notifications: Receiver<Notification>,
+    /// The folder that was at each path when its watch began, or `None` if that watch may have ended.
+    watched: BTreeMap<PathBuf, Option<FileId>>,
+    /// The paths that were notified since the last scan, and those of them that are still being saved.
+    hints: BTreeSet<PathBuf>,
+    unfinished: BTreeSet<PathBuf>,
+    has_warned: bool,
 }
 
 impl Watcher {
-    pub(crate) fn new(trees: impl IntoIterator<Item = PathBuf>) -> Result<Self> {
-        let (sender, notices) = crossbeam_channel::unbounded();
-        let backend = notify::recommended_watcher(move |notice| drop(sender.send(notice)))
-            .map_err(|error| Failure::Input(format!("cannot watch files: {error}")))?;
-        let trees = trees.into_iter().map(|tree| canonical(&tree)).collect();
-        let mut watcher = Self {
+    /// The session is to verify the files that a search of `paths` finds, besides any buffers.
+    pub(crate) fn new(paths: &[PathBuf]) -> Self {
+        let (sender, notifications) = crossbeam_channel::unbounded();
+        // Reading must not count, or each scan would set off the next.
+        let config = Config::default().with_event_kinds(EventKindMask::CORE | EventKindMask::ACCESS_CLOSE);
+        let backend = RecommendedWatcher::new(move |notification| drop(sender.send(notification)), config);
+        let backend = backend.inspect_err(warn_of_delay).ok();
+        Self {
+            search: Search::new(paths),
+            scan: Scan::default(),
+            next_scan: Instant::now() + SHORTEST_POLL,
+            notifications: if backend.is_some() { notifications } else { crossbeam_channel::never() },
             backend,
-            notices,
-            trees,
-            covered: BTreeSet::new(),
-            uncovered: Vec::new(),
-            watched: BTreeSet::new(),
-        };
-        watcher.watch_trees();
-        Ok(watcher)
+            watched: BTreeMap::new(),
+            hints: BTreeSet::new(),
+            unfinished: BTreeSet::new(),
+            has_warned: false,
+        }
     }
 
-    /// Extends the watch to every path that the workspace has asked for. Says whether one has changed meanwhile.
-    pub(crate) fn cover(&mut self, workspace: &mut Workspace) -> bool {
-        let mut changed = false;
-        for path in workspace.take_new_paths().into_iter().chain(mem::take(&mut self.uncovered)) {
-            if self.covered.insert(path.clone()) {
-                // A folder that is missing shows up in the nearest one that exists.
-                if let Some(folder) =
-                    canonical(path.parent().unwrap_or(&path)).ancestors().find(|up| up.is_dir())
-                {
-                    self.watch(folder, RecursiveMode::NonRecursive);
-                }
-                changed |= workspace.refresh(&path);
+    pub(crate) fn search_errors(&self) -> &[Message] {
+        &self.search.errors
+    }
+
+    /// Each that arrives here must be passed to [`Watcher::take`].
+    pub(crate) fn notifications(&self) -> Receiver<Notification> {
+        self.notifications.clone()
+    }
+
+    /// Fires when [`Watcher::sync`] is due although nothing was notified.
+    pub(crate) fn timer(&self) -> Receiver<Instant> {
+        crossbeam_channel::at(self.next_scan)
+    }
+
+    /// Says whether [`Watcher::sync`] is due.
+    pub(crate) fn take(&mut self, received: std::result::Result<Notification, RecvError>) -> Result<bool> {
+        let notification = received.map_err(|_| Failure::Internal("the file watcher has stopped".into()))?;
+        Ok(self.note(notification))
+    }
+
+    /// Updates the session if it is `outdated` or the disk has changed, and says whether it did.
+    pub(crate) fn sync(&mut self, session: &mut Session, mut outdated: bool) -> bool {
+        let mut updated = false;
+        for _ in 0..SCANS_IN_A_ROW {
+            for path in self.gather() {
+                outdated |= session.workspace.reread(&path);
+            }
+            // Proofs start before the scan, so that it adds little to the time that a save takes.
+            if outdated {
+                session.update(&self.search.files);
+                updated = true;
+            }
+            let start = Instant::now();
+            self.scan = Scan::default();
+            outdated = self.search.repeat(&mut self.scan) | session.workspace.rescan(&mut self.scan);
+            self.next_scan = Instant::now() + (start.elapsed() * 100).clamp(SHORTEST_POLL, LONGEST_POLL);
+            // A change between the scan and the start of a new watch is not notified.
+            if !self.renew_watches() && !outdated {
+                return updated;
             }
         }
-        changed
+        if outdated {
+            session.update(&self.search.files);
+        }
+        self.next_scan = Instant::now() + SAVE_TIME;
+        updated || outdated
     }
 
-    /// Reads again the files that `first`, and the notices that follow it closely, are about.
-    pub(crate) fn apply(&mut self, first: Notice, workspace: &mut Workspace) -> Effect {
-        let mut effect = Effect::default();
-        for path in self.gather(first) {
-            let known = self.covered.contains(&path);
-            let held =
-                self.covered.range(path.clone()..).next().is_some_and(|below| below.starts_with(&path));
-            if !(known && path.is_file()) && (held || is_source(&path) || path.is_dir()) {
-                effect.restructured = true;
-                // A folder that was replaced needs a new watch.
-                self.uncovered
-                    .extend(self.covered.extract_if(path.clone().., |covered| covered.starts_with(&path)));
-                self.watched.retain(|watched| !watched.starts_with(&path));
-            }
-            effect.edited |= workspace.refresh(&path);
-        }
-        if effect.restructured {
-            self.watch_trees();
-        }
-        effect
-    }
-
-    fn gather(&self, first: Notice) -> BTreeSet<PathBuf> {
+    /// The notified paths, once the saves that have begun are finished.
+    fn gather(&mut self) -> BTreeSet<PathBuf> {
         let deadline = Instant::now() + SAVE_TIME;
-        let (mut paths, mut unfinished) = (BTreeSet::new(), BTreeSet::new());
-        let mut next = Some(first);
-        while let Some(notice) = next {
-            match notice {
-                Ok(event) if !event.need_rescan() => {
-                    let finished = matches!(
-                        event.kind,
-                        EventKind::Access(AccessKind::Close(AccessMode::Write))
-                            | EventKind::Modify(ModifyKind::Name(RenameMode::To) | ModifyKind::Metadata(_))
-                    );
-                    // The two halves of a rename have notices of their own, and reading changes nothing.
-                    let idle = matches!(
-                        event.kind,
-                        EventKind::Access(_) | EventKind::Modify(ModifyKind::Name(RenameMode::Both))
-                    );
-                    for path in event.paths.into_iter().filter(|_| finished || !idle) {
-                        if finished {
-                            unfinished.remove(&path);
-                        } else if is_source(&path) {
-                            unfinished.insert(path.clone());
-                        }
-                        paths.insert(path);
-                    }
-                }
-                // Notices were lost, so anything may have changed.
-                _ => paths.extend(self.covered.iter().chain(&self.trees).cloned()),
-            }
-            let wait_until = if unfinished.is_empty() { Instant::now() } else { deadline };
-            next = self.notices.recv_deadline(wait_until).ok();
+        while Instant::now() < deadline {
+            let until = if self.unfinished.is_empty() { Instant::now() } else { deadline };
+            let Ok(notification) = self.notifications.recv_deadline(until) else { break };
+            self.note(notification);
         }
-        paths
+        self.unfinished.clear();
+        mem::take(&mut self.hints)
     }
 
-    fn watch_trees(&mut self) {
-        for tree in self.trees.clone() {
-            if tree.is_dir() {
-                self.watch(&tree, RecursiveMode::Recursive);
+    /// Says whether the notification matters.
+    fn note(&mut self, notification: Notification) -> bool {
+        let Some(mut event) = notification.ok().filter(|event| !event.need_rescan()) else {
+            // Notifications were lost, perhaps of folders that were replaced.
+            self.watched.values_mut().for_each(|id| *id = None);
+            return true;
+        };
+        let is_finished = match event.kind {
+            // Its two halves have notifications of their own.
+            EventKind::Modify(ModifyKind::Name(RenameMode::Both)) => return false,
+            EventKind::Access(AccessKind::Close(_))
+            | EventKind::Modify(ModifyKind::Name(RenameMode::To) | ModifyKind::Metadata(_)) => true,
+            _ => false,
+        };
+        event.paths.retain(|path| self.scan.depends_on(path));
+        for path in &event.paths {
+            if is_finished {
+                self.unfinished.remove(path);
+            } else {
+                self.unfinished.insert(path.clone());
             }
-            // Its parent tells when the tree itself is replaced.
-            if let Some(parent) = tree.parent() {
-                self.covered.insert(tree.clone());
-                self.watch(parent, RecursiveMode::NonRecursive);
-            }
+            self.hints.insert(path.clone());
+            // A folder that is deleted or moved loses its watch, even if one with the same id takes its place.
+            let from_here = self.watched.range_mut::<Path, _>((Bound::Included(&**path), Bound::Unbounded));
+            from_here.take_while(|(folder, _)| folder.starts_with(path)).for_each(|(_, id)| *id = None);
         }
+        !event.paths.is_empty()
     }
 
-    fn watch(&mut self, folder: &Path, mode: RecursiveMode) {
-        let within_tree = self.trees.iter().any(|tree| folder.starts_with(tree));
-        if (mode == RecursiveMode::Recursive || !within_tree)
-            && self.watched.insert(folder.to_owned())
-            && let Err(error) = self.backend.watch(folder, mode)
-        {
-            output::warning(&format!("changes in `{}` may go unnoticed: {error}", folder.display()));
+    /// Watches the folders of the latest scan and no others. Says whether any watch is new.
+    fn renew_watches(&mut self) -> bool {
+        let Some(backend) = &mut self.backend else { return false };
+        let ended = self.watched.extract_if(.., |folder, id| id.is_none() || *id != self.scan.folder(folder));
+        // The system may have ended the watch already.
+        ended.for_each(|(folder, _)| drop(backend.unwatch(&folder)));
+        if self.watched.len() == self.scan.folders().len() {
+            return false;
         }
+        // Parents come first, so that they tell of a folder that is replaced meanwhile.
+        let new: BTreeMap<&Path, FileId> =
+            self.scan.folders().filter(|(folder, _)| !self.watched.contains_key(*folder)).collect();
+        for (folder, id) in new {
+            self.watched.insert(folder.to_owned(), Some(id));
+            if let Err(error) = backend.watch(folder, RecursiveMode::NonRecursive)
+                && !is_ordinary(&error)
+                && !mem::replace(&mut self.has_warned, true)
+            {
+                warn_of_delay(&error);
+            }
+        }
+        true
     }
+}
+
+/// A folder may be gone by now, and one far above the project may not be readable.
+fn is_ordinary(error: &notify::Error) -> bool {
+    use io::ErrorKind::{NotADirectory, NotFound, PermissionDenied};
+
+    match &error.kind {
+        ErrorKind::Io(error) => matches!(error.kind(), NotADirectory | NotFound | PermissionDenied),
+        kind => matches!(kind, ErrorKind::PathNotFound),
+    }
+}
+
+fn warn_of_delay(error: &notify::Error) {
+    output::warning(&format!("saves may be noticed late, as the system does not notify them: {error}"));
 }

@@ -1,14 +1,18 @@
 //! What the server sends to the editor of its own accord.
 
-use crossbeam_channel::Sender;
-use lsp_server::{Message, Notification, Request, Response};
-use lsp_types::notification::{self, Progress};
+use std::mem;
+
+use lsp_server::{Notification, Request, RequestId};
+use lsp_types::notification::{self, Notification as _, Progress, PublishDiagnostics};
 use lsp_types::request::{self, CodeLensRefresh, InlayHintRefreshRequest, WorkDoneProgressCreate};
 use lsp_types::{
-    ClientCapabilities, MessageType, NumberOrString, ProgressParams, ProgressParamsValue, ShowMessageParams,
-    WorkDoneProgress, WorkDoneProgressBegin, WorkDoneProgressCreateParams, WorkDoneProgressEnd,
-    WorkDoneProgressReport,
+    MessageType, NumberOrString, ProgressParams, ProgressParamsValue, ShowMessageParams, WorkDoneProgress,
+    WorkDoneProgressBegin, WorkDoneProgressCreateParams, WorkDoneProgressEnd, WorkDoneProgressReport,
 };
+use serde_json::{Value, json};
+
+use super::transport;
+use super::uri::Uri;
 
 /// What the editor has said that it supports.
 pub(super) struct Abilities {
@@ -18,37 +22,49 @@ pub(super) struct Abilities {
 }
 
 impl Abilities {
-    pub(super) fn of(capabilities: &ClientCapabilities) -> Self {
-        let (document, workspace) = (capabilities.text_document.as_ref(), capabilities.workspace.as_ref());
-        let prefers_hints = document.is_some_and(|can| can.code_lens.is_none() && can.inlay_hint.is_some());
-        let refresh = workspace.and_then(|can| match prefers_hints {
-            true => can.inlay_hint.as_ref()?.refresh_support,
-            false => can.code_lens.as_ref()?.refresh_support,
-        });
-        let progress = capabilities.window.as_ref().and_then(|can| can.work_done_progress);
-        Self { prefers_hints, refresh: refresh == Some(true), progress: progress == Some(true) }
+    /// Only these few are looked at, so an oddity among the many others does no harm.
+    pub(super) fn of(capabilities: &Value) -> Self {
+        let document = &capabilities["textDocument"];
+        let prefers_hints = document["codeLens"].is_null() && !document["inlayHint"].is_null();
+        let statuses = &capabilities["workspace"][if prefers_hints { "inlayHint" } else { "codeLens" }];
+        let progress = capabilities["window"]["workDoneProgress"] == true;
+        Self { prefers_hints, refresh: statuses["refreshSupport"] == true, progress }
     }
+}
+
+/// Progress needs a token that the editor has accepted. `total` is the most items that were pending at once.
+enum ProgressState {
+    Idle,
+    Requested {
+        request: RequestId,
+        token: NumberOrString,
+        total: usize,
+    },
+    Shown {
+        token: NumberOrString,
+        total: usize,
+    },
+    /// Until the pending items are done.
+    Refused,
 }
 
 pub(super) struct Client {
-    sender: Sender<Message>,
     abilities: Abilities,
     requests: i32,
-    /// The token of the progress being shown, and the most items that were pending in it.
-    progress: Option<(NumberOrString, usize)>,
+    progress: ProgressState,
 }
 
 impl Client {
-    pub(super) fn new(sender: Sender<Message>, abilities: Abilities) -> Self {
-        Self { sender, abilities, requests: 0, progress: None }
+    pub(super) fn new(abilities: Abilities) -> Self {
+        Self { abilities, requests: 0, progress: ProgressState::Idle }
     }
 
-    pub(super) fn respond(&self, response: Response) {
-        self.send(response.into());
-    }
-
-    pub(super) fn notify<N: notification::Notification>(&self, params: N::Params) {
-        self.send(Notification::new(N::METHOD.to_owned(), params).into());
+    pub(super) fn publish(&self, uri: &Uri, version: Option<i32>, diagnostics: &[Value]) {
+        let mut params = json!({"uri": uri, "diagnostics": diagnostics});
+        if let Some(version) = version {
+            params["version"] = version.into();
+        }
+        transport::send(Notification { method: PublishDiagnostics::METHOD.to_owned(), params });
     }
 
     pub(super) fn warn(&self, message: String) {
@@ -58,50 +74,68 @@ impl Client {
     /// Has the editor ask for the items' statuses again.
     pub(super) fn refresh_statuses(&mut self) {
         match (self.abilities.refresh, self.abilities.prefers_hints) {
-            (true, true) => self.request::<InlayHintRefreshRequest>(()),
-            (true, false) => self.request::<CodeLensRefresh>(()),
+            (true, true) => drop(self.request::<InlayHintRefreshRequest>(())),
+            (true, false) => drop(self.request::<CodeLensRefresh>(())),
             (false, _) => {}
         }
     }
 
     pub(super) fn show_progress(&mut self, pending: usize) {
-        let (token, total, step) = match self.progress.take() {
-            None if pending == 0 || !self.abilities.progress => return,
-            None => {
+        self.progress = match mem::replace(&mut self.progress, ProgressState::Idle) {
+            ProgressState::Idle if pending > 0 && self.abilities.progress => {
                 let token = NumberOrString::String(format!("framelog/{}", self.requests));
-                self.request::<WorkDoneProgressCreate>(WorkDoneProgressCreateParams { token: token.clone() });
-                let begin = WorkDoneProgressBegin {
-                    title: "Verifying".to_owned(),
-                    percentage: Some(0),
-                    ..Default::default()
-                };
-                (token, pending, WorkDoneProgress::Begin(begin))
+                let params = WorkDoneProgressCreateParams { token: token.clone() };
+                let request = self.request::<WorkDoneProgressCreate>(params);
+                ProgressState::Requested { request, token, total: pending }
             }
-            Some((token, _)) if pending == 0 => {
-                (token, 0, WorkDoneProgress::End(WorkDoneProgressEnd::default()))
+            ProgressState::Refused if pending == 0 => ProgressState::Idle,
+            ProgressState::Shown { token, .. } if pending == 0 => {
+                self.step(&token, WorkDoneProgress::End(WorkDoneProgressEnd::default()));
+                ProgressState::Idle
             }
-            Some((token, total)) => {
+            ProgressState::Shown { token, total } => {
                 let total = total.max(pending);
                 let report = WorkDoneProgressReport {
                     message: Some(format!("{}/{total}", total - pending)),
                     percentage: Some(((total - pending) * 100 / total) as u32),
                     cancellable: None,
                 };
-                (token, total, WorkDoneProgress::Report(report))
+                self.step(&token, WorkDoneProgress::Report(report));
+                ProgressState::Shown { token, total }
             }
+            unchanged => unchanged,
         };
-        self.progress = (pending > 0).then(|| (token.clone(), total));
-        self.notify::<Progress>(ProgressParams { token, value: ProgressParamsValue::WorkDone(step) });
     }
 
-    /// None of the server's requests needs its response.
-    fn request<R: request::Request>(&mut self, params: R::Params) {
+    /// Takes the editor's response to a request. Only that for a progress token matters.
+    pub(super) fn answered(&mut self, id: &RequestId, accepted: bool, pending: usize) {
+        let ProgressState::Requested { request, token, total } = &self.progress else { return };
+        if request != id {
+            return;
+        }
+        self.progress = if accepted {
+            let title = "Verifying".to_owned();
+            let begin = WorkDoneProgressBegin { title, percentage: Some(0), ..Default::default() };
+            self.step(token, WorkDoneProgress::Begin(begin));
+            ProgressState::Shown { token: token.clone(), total: *total }
+        } else {
+            ProgressState::Refused
+        };
+        self.show_progress(pending);
+    }
+
+    fn step(&self, token: &NumberOrString, step: WorkDoneProgress) {
+        let value = ProgressParamsValue::WorkDone(step);
+        self.notify::<Progress>(ProgressParams { token: token.clone(), value });
+    }
+
+    fn notify<N: notification::Notification>(&self, params: N::Params) {
+        transport::send(Notification::new(N::METHOD.to_owned(), params));
+    }
+
+    fn request<R: request::Request>(&mut self, params: R::Params) -> RequestId {
         self.requests += 1;
-        self.send(Request::new(self.requests.into(), R::METHOD.to_owned(), params).into());
-    }
-
-    /// If the editor is gone, the end of its input will stop the server.
-    fn send(&self, message: Message) {
-        drop(self.sender.send(message));
+        transport::send(Request::new(self.requests.into(), R::METHOD.to_owned(), params));
+        self.requests.into()
     }
 }

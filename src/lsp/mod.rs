@@ -1,23 +1,29 @@
 //! `framelog lsp`: verifies an editor's open files, and their imports, as they are typed.
 
+mod buffer;
 mod client;
 mod navigation;
+mod params;
 mod places;
 mod requests;
 mod server;
 mod status;
+mod transport;
+mod uri;
 
 use std::path::PathBuf;
 
 use clap::Args;
 use framelog_engine::workspace::{Session, Settings, Workspace};
-use lsp_server::Connection;
-use lsp_types::InitializeParams;
+use lsp_server::{ErrorCode, RequestId, Response};
+use lsp_types::notification::{self, Notification as _};
+use lsp_types::request::{Initialize, Request as _};
 use serde_json::{Value, json};
 
 use self::client::{Abilities, Client};
 use self::server::Server;
-use crate::exit::{Failure, Result};
+use self::transport::{Inbox, Incoming};
+use crate::exit::{Exit, Failure, Result};
 use crate::input::DialectArgs;
 use crate::verify::SessionArgs;
 
@@ -36,28 +42,43 @@ pub(crate) struct LspArgs {
 }
 
 pub(crate) fn lsp(args: LspArgs) -> Result {
-    let refused =
-        |error: &dyn std::fmt::Display| Failure::Input(format!("the editor broke the protocol: {error}"));
-    let (connection, _threads) = Connection::stdio();
-    let (id, params) = connection.initialize_start().map_err(|error| refused(&error))?;
-    let params: InitializeParams = serde_json::from_value(params).map_err(|error| refused(&error))?;
-    let (folders, abilities) = (folders(&params), Abilities::of(&params.capabilities));
+    let mut inbox = Inbox::of_standard_input()?;
+    let Some((id, params)) = initialization(&mut inbox)? else { return Ok(Exit::Negative) };
+    let (folders, abilities) = (params.folders(), Abilities::of(&params.capabilities));
     let settings =
         Settings { interactive: true, ..args.session.settings(folders.first().map(PathBuf::as_path))? };
     let result = json!({
         "capabilities": capabilities(&abilities),
         "serverInfo": {"name": "framelog", "version": env!("CARGO_PKG_VERSION")},
     });
-    connection.initialize_finish(id, result).map_err(|error| refused(&error))?;
+    transport::send(Response::new_ok(id, result));
     let session = Session::new(Workspace::new(&[], args.dialect.get()), settings);
-    Server::new(Client::new(connection.sender, abilities), session, folders)?.run(&connection.receiver)
+    Server::new(Client::new(abilities), session, folders).run(inbox)
 }
 
-fn folders(params: &InitializeParams) -> Vec<PathBuf> {
-    #[expect(deprecated, reason = "older clients send only the root")]
-    let root = params.root_uri.iter().filter(|_| params.workspace_folders.is_none());
-    let folders = params.workspace_folders.iter().flatten().map(|folder| &folder.uri);
-    folders.chain(root).filter_map(places::file_path).collect()
+/// Waits for the `initialize` request. `None` if the editor says to exit instead.
+fn initialization(inbox: &mut Inbox) -> Result<Option<(RequestId, params::Initialize)>> {
+    while let Some(message) = inbox.wait() {
+        let (id, code, text) = match message {
+            Incoming::Request(request) if request.method == Initialize::METHOD => {
+                match serde_json::from_value(request.params) {
+                    Ok(params) => return Ok(Some((request.id, params))),
+                    Err(error) => (request.id, ErrorCode::InvalidParams, error.to_string()),
+                }
+            }
+            Incoming::Request(request) => {
+                (request.id, ErrorCode::ServerNotInitialized, "`initialize` must come first".to_owned())
+            }
+            Incoming::Notification(note) if note.method == notification::Exit::METHOD => return Ok(None),
+            Incoming::Malformed(malformed) => {
+                malformed.answer();
+                continue;
+            }
+            Incoming::Notification(_) | Incoming::Response { .. } => continue,
+        };
+        transport::send(Response::new_err(id, code as i32, text));
+    }
+    Err(Failure::Input("the editor broke the protocol: its messages ended before `initialize`".to_owned()))
 }
 
 fn capabilities(abilities: &Abilities) -> Value {

@@ -9,41 +9,36 @@ use framelog_frontend::text::Span;
 use framelog_frontend::{Target, print};
 use lsp_server::{ErrorCode, Request, Response};
 use lsp_types::request::{
-    self, CodeLensRequest, DocumentSymbolRequest, Formatting, GotoDefinition, HoverRequest, InlayHintRequest,
+    CodeLensRequest, DocumentSymbolRequest, Formatting, GotoDefinition, HoverRequest, InlayHintRequest,
     References, Request as _, WorkspaceSymbolRequest,
 };
-use lsp_types::{TextDocumentPositionParams, Uri};
+use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
-use super::places::{self, Places};
+use super::params::{self, Cursor, Document};
 use super::server::Server;
-use super::{navigation, status};
+use super::uri::Uri;
+use super::{navigation, places, status};
 
 impl Server {
     pub(super) fn answer(&mut self, request: Request) -> Response {
         match request.method.as_str() {
-            HoverRequest::METHOD => {
-                reply::<HoverRequest>(request, |p| self.hover(&p.text_document_position_params))
+            HoverRequest::METHOD => reply(request, |at| self.hover(&at)),
+            GotoDefinition::METHOD => reply(request, |at| self.definition(&at)),
+            References::METHOD => {
+                reply(request, |p: params::References| self.references(&p.at, p.context.include_declaration))
             }
-            GotoDefinition::METHOD => {
-                reply::<GotoDefinition>(request, |p| self.definition(&p.text_document_position_params))
-            }
-            References::METHOD => reply::<References>(request, |p| {
-                self.references(&p.text_document_position, p.context.include_declaration)
-            }),
             DocumentSymbolRequest::METHOD => {
-                reply::<DocumentSymbolRequest>(request, |p| Some(self.document_symbols(&p.text_document.uri)))
+                reply(request, |p: Document| Some(self.document_symbols(&p.text_document.uri)))
             }
             WorkspaceSymbolRequest::METHOD => {
-                reply::<WorkspaceSymbolRequest>(request, |p| Some(self.workspace_symbols(&p.query)))
+                reply(request, |p: lsp_types::WorkspaceSymbolParams| Some(self.workspace_symbols(&p.query)))
             }
-            CodeLensRequest::METHOD => {
-                reply::<CodeLensRequest>(request, |p| Some(self.lenses(&p.text_document.uri)))
-            }
+            CodeLensRequest::METHOD => reply(request, |p: Document| Some(self.lenses(&p.text_document.uri))),
             InlayHintRequest::METHOD => {
-                reply::<InlayHintRequest>(request, |p| Some(self.hints(&p.text_document.uri, p.range)))
+                reply(request, |p: params::Excerpt| Some(self.hints(&p.text_document.uri, p.range)))
             }
-            Formatting::METHOD => reply::<Formatting>(request, |p| self.format(&p.text_document.uri)),
+            Formatting::METHOD => reply(request, |p: Document| self.format(&p.text_document.uri)),
             method => {
                 let message = format!("`{method}` is not supported");
                 Response::new_err(request.id, ErrorCode::MethodNotFound as i32, message)
@@ -51,21 +46,36 @@ impl Server {
         }
     }
 
-    fn cursor(&self, at: &TextDocumentPositionParams) -> (Sources, u32) {
-        let sources = self.session.workspace.sources(&Places::path(&at.text_document.uri));
+    /// The buffer that a URI means, if it is open.
+    fn opened(&self, uri: &Uri) -> Option<&Origin> {
+        self.places.buffer(uri)?.origin.as_ref()
+    }
+
+    fn origin(&self, uri: &Uri) -> Origin {
+        self.opened(uri).cloned().unwrap_or_else(|| Origin::Disk(canonical(&uri.path())))
+    }
+
+    fn sources(&self, uri: &Uri) -> Sources {
+        let workspace = &self.session.workspace;
+        self.opened(uri).map_or_else(|| workspace.sources(&uri.path()), |origin| workspace.sources_of(origin))
+    }
+
+    fn cursor(&self, at: &Cursor) -> (Sources, u32) {
+        let sources = self.sources(&at.text_document.uri);
         let offset = places::offset(&sources.own().source, at.position);
         (sources, offset)
     }
 
     fn labels(&self, origin: &Origin) -> Vec<(&Name, &Location, &'static str)> {
-        self.reports.get(origin).map(|(report, _)| status::labels(report)).unwrap_or_default()
+        let lost_edit = self.places.buffer_of(origin).is_some_and(|buffer| buffer.lost_edit);
+        self.reports.get(origin).filter(|_| !lost_edit).map(status::labels).unwrap_or_default()
     }
 
     fn label(&self, origin: &Origin, name: &Name) -> Option<&'static str> {
         self.labels(origin).into_iter().find(|(item, ..)| *item == name).map(|(.., label)| label)
     }
 
-    fn hover(&self, at: &TextDocumentPositionParams) -> Option<Value> {
+    fn hover(&self, at: &Cursor) -> Option<Value> {
         let (sources, offset) = self.cursor(at);
         let occurrence = navigation::occurrence(sources.own(), offset)?;
         let mut text =
@@ -79,28 +89,28 @@ impl Server {
         Some(json!({"contents": {"kind": "markdown", "value": text}, "range": range}))
     }
 
-    fn definition(&mut self, at: &TextDocumentPositionParams) -> Option<Value> {
+    fn definition(&mut self, at: &Cursor) -> Option<Value> {
         let (sources, offset) = self.cursor(at);
         let own = sources.own();
-        let location = match own.imports.iter().find(|import| import.span.contains(offset)) {
-            Some(import) => self
-                .session
-                .workspace
-                .imported(own.origin.path(), &import.path)
-                .own()
-                .at(Span { start: 0, end: 0 }),
+        let location = match own.imports.iter().find(|(import, _)| import.span.contains(offset)) {
+            Some((_, origin)) => self.session.workspace.sources_of(origin).own().at(Span::default()),
             None => navigation::definition(&sources, &navigation::occurrence(own, offset)?.target)?,
         };
-        Some(json!(self.places.locate(&sources, &location)?))
+        self.places.locate(&sources, &location)
     }
 
-    fn references(&mut self, at: &TextDocumentPositionParams, include_definition: bool) -> Option<Value> {
+    fn references(&mut self, at: &Cursor, include_definition: bool) -> Option<Value> {
         let (sources, offset) = self.cursor(at);
         let target = &navigation::occurrence(sources.own(), offset)?.target;
         let defined = navigation::definition(&sources, target)?;
         let files = match target {
             Target::Variable { .. } => vec![sources.clone()],
-            Target::Declaration(_) => self.everything(),
+            Target::Declaration(_) => {
+                // Of two buffers for one file, the one that was asked about counts.
+                let is_own = |file: &Sources| file.own().origin.path() == sources.own().origin.path();
+                let files = self.everything().into_iter();
+                files.map(|file| if is_own(&file) { sources.clone() } else { file }).collect()
+            }
         };
         let mut found = Vec::new();
         for file in &files {
@@ -112,7 +122,7 @@ impl Server {
     }
 
     fn document_symbols(&self, uri: &Uri) -> Value {
-        let sources = self.session.workspace.sources(&Places::path(uri));
+        let sources = self.sources(uri);
         let document = sources.own();
         let symbols = document.checked.items.iter().map(|item| {
             json!({
@@ -148,19 +158,23 @@ impl Server {
 
     /// As `framelog fmt` would. Text with syntax errors, and so any `.fsl`, is left alone.
     fn format(&self, uri: &Uri) -> Option<Value> {
-        let sources = self.session.workspace.sources(&Places::path(uri));
+        let sources = self.sources(uri);
         let (document, text) = (sources.own(), sources.own().source.text());
-        let formatted = print::formatted(text).ok().filter(|formatted| formatted != text)?;
-        Some(json!([{"range": places::range(&document.at((0..text.len()).into())), "newText": formatted}]))
+        let start = self.places.buffer(uri).map_or(0, |buffer| buffer.byte_order_marks());
+        let formatted =
+            print::formatted(&text[start..]).ok().filter(|formatted| *formatted != text[start..])?;
+        Some(
+            json!([{"range": places::range(&document.at((start..text.len()).into())), "newText": formatted}]),
+        )
     }
 
     fn lenses(&self, uri: &Uri) -> Value {
-        let labels = self.labels(&Origin::Disk(Places::path(uri))).into_iter();
+        let labels = self.labels(&self.origin(uri)).into_iter();
         labels.map(|(_, at, label)| json!({"range": places::range(at), "command": {"title": label, "command": ""}})).collect()
     }
 
     fn hints(&self, uri: &Uri, within: lsp_types::Range) -> Value {
-        let labels = self.labels(&Origin::Disk(Places::path(uri))).into_iter();
+        let labels = self.labels(&self.origin(uri)).into_iter();
         let placed = labels.map(|(_, at, label)| (places::range(at).end, label));
         let shown = placed.filter(|(position, _)| (within.start..=within.end).contains(position));
         shown.map(|(position, label)| json!({"position": position, "label": label, "paddingLeft": true, "paddingRight": true})).collect()
@@ -175,7 +189,7 @@ impl Server {
     }
 }
 
-fn reply<R: request::Request>(request: Request, answer: impl FnOnce(R::Params) -> Option<Value>) -> Response {
+fn reply<P: DeserializeOwned>(request: Request, answer: impl FnOnce(P) -> Option<Value>) -> Response {
     match serde_json::from_value(request.params) {
         Ok(params) => Response::new_ok(request.id, answer(params)),
         Err(error) => Response::new_err(request.id, ErrorCode::InvalidParams as i32, error.to_string()),

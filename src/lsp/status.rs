@@ -4,21 +4,24 @@ use std::cell::LazyCell;
 
 use framelog_engine::workspace::{AssumptionKind, FileReport, Location, Message, Sources, Status, Workspace};
 use framelog_frontend::core::Name;
-use lsp_types::{Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity, NumberOrString};
+use framelog_frontend::text::Span;
+use lsp_types::DiagnosticSeverity;
+use serde_json::{Value, json};
 
 use super::places::{self, Places};
 use crate::counterexample;
 
-pub(super) fn diagnostics(
-    report: &FileReport,
-    workspace: &Workspace,
-    places: &mut Places,
-) -> Vec<Diagnostic> {
-    let sources = LazyCell::new(|| workspace.sources(report.origin.path()));
+pub(super) fn diagnostics(report: &FileReport, workspace: &Workspace, places: &mut Places) -> Vec<Value> {
+    if places.buffer_of(&report.origin).is_some_and(|buffer| buffer.lost_edit) {
+        let start = Location { source: report.source.clone(), span: Span::default() };
+        let text = "this file is not verified, as an edit to it was malformed; close it and open it again";
+        return vec![plain(&start, DiagnosticSeverity::WARNING, text)];
+    }
+    let sources = LazyCell::new(|| workspace.sources_of(&report.origin));
     let verdicts = report.items.iter().filter_map(|item| item.verdict.as_ref());
     let failures =
         verdicts.flat_map(|verdict| &verdict.failures).map(counterexample::message).collect::<Vec<_>>();
-    let mut diagnostics: Vec<Diagnostic> = report
+    let mut diagnostics: Vec<Value> = report
         .messages
         .iter()
         .chain(&failures)
@@ -29,41 +32,29 @@ pub(super) fn diagnostics(
     }
     // Otherwise a file whose import is broken would look as clean as a verified one.
     let own = sources.own();
-    for import in &own.imports {
-        let imported = workspace.imported(report.origin.path(), &import.path);
+    for (import, origin) in &own.imports {
+        let imported = workspace.sources_of(origin);
         if let Some(broken) = imported.documents().iter().find(|document| !document.is_verifiable()) {
             let text = format!("this file is not verified, as `{}` has errors", broken.source.name());
-            diagnostics.push(plain(&own.at(import.span), DiagnosticSeverity::WARNING, text));
+            diagnostics.push(plain(&own.at(import.span), DiagnosticSeverity::WARNING, &text));
         }
     }
     diagnostics
 }
 
-fn plain(location: &Location, severity: DiagnosticSeverity, message: String) -> Diagnostic {
-    Diagnostic::new(
-        places::range(location),
-        Some(severity),
-        None,
-        Some("framelog".to_owned()),
-        message,
-        None,
-        None,
-    )
+fn plain(location: &Location, severity: DiagnosticSeverity, message: &str) -> Value {
+    json!({"range": places::range(location), "severity": severity, "source": "framelog", "message": message})
 }
 
-fn diagnostic(message: &Message, sources: &Sources, places: &mut Places) -> Diagnostic {
+fn diagnostic(message: &Message, sources: &Sources, places: &mut Places) -> Value {
     let severity = if message.is_error() { DiagnosticSeverity::ERROR } else { DiagnosticSeverity::WARNING };
     let related = message.related.iter().filter_map(|(location, label)| {
-        Some(DiagnosticRelatedInformation {
-            location: places.locate(sources, location)?,
-            message: label.clone(),
-        })
+        Some(json!({"location": places.locate(sources, location)?, "message": label}))
     });
-    Diagnostic {
-        code: Some(NumberOrString::String(message.code.to_owned())),
-        related_information: Some(related.collect()),
-        ..plain(&message.location, severity, message.with_details())
-    }
+    let mut diagnostic = plain(&message.location, severity, &message.with_details());
+    diagnostic["code"] = message.code.into();
+    diagnostic["relatedInformation"] = related.collect();
+    diagnostic
 }
 
 /// The name of each lemma and procedure, where it stands, and its status.

@@ -4,12 +4,13 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::mem;
+use std::path::Path;
 use std::time::Instant;
 
 use clap::{Args, ValueEnum};
 use crossbeam_channel::select_biased;
-use framelog_engine::workspace::{FileReport, Message, Origin, Session, Settings, discover};
+use framelog_engine::workspace::{FileReport, Origin, Session, Settings};
 use framelog_frontend::core::Name;
 use serde_json::{Value, json};
 
@@ -18,7 +19,7 @@ use super::results::{self, Decided, Results};
 use super::{human, json};
 use crate::exit::{Failure, Result};
 use crate::output::{self, FAINT};
-use crate::watcher::{Notice, Watcher};
+use crate::watcher::Watcher;
 
 #[derive(Args)]
 #[command(after_help = "Examples:
@@ -46,7 +47,6 @@ struct Watch {
     args: WatchArgs,
     session: Session,
     watcher: Watcher,
-    roots: Vec<PathBuf>,
     results: Results,
     /// Each item's diagnostics as last seen, to tell news from what is known.
     seen: BTreeMap<Origin, BTreeMap<Name, Value>>,
@@ -55,8 +55,8 @@ struct Watch {
 
 struct Round {
     start: Instant,
-    /// The items that were rechecked, changed or removed, with their files' names.
-    news: BTreeMap<Origin, (String, BTreeSet<Name>)>,
+    /// The items that were rechecked, changed or removed, by their file and the name that it had then.
+    news: BTreeMap<(Origin, String), BTreeSet<Name>>,
 }
 
 pub(crate) fn watch(args: WatchArgs) -> Result {
@@ -65,27 +65,30 @@ pub(crate) fn watch(args: WatchArgs) -> Result {
     }
     let settings = Settings { interactive: true, ..args.session.settings(Some(Path::new("")))? };
     let mut watch = Watch {
-        watcher: Watcher::new(args.target.paths.iter().filter(|path| path.is_dir()).cloned())?,
+        watcher: Watcher::new(&args.target.paths),
         session: args.target.session(settings),
         args,
-        roots: Vec::new(),
         results: Results::default(),
         seen: BTreeMap::new(),
         round: None,
     };
-    watch.search();
-    watch.update()?;
-    let (notices, finished) = (watch.watcher.notices.clone(), watch.session.finished());
+    watch.sync(true)?;
+    let (notifications, finished) = (watch.watcher.notifications(), watch.session.finished());
     loop {
         if watch.session.pending() == 0 {
             watch.conclude()?;
         }
         select_biased! {
-            recv(notices) -> notice => watch.notice(notice.map_err(|_| Failure::Internal("the file watcher has stopped".into()))?)?,
             recv(finished) -> result => {
                 result.into_iter().chain(finished.try_iter()).try_for_each(|result| watch.session.accept(result))?;
                 if watch.args.format == Format::Human || watch.session.pending() == 0 {
                     watch.collect()?;
+                }
+            }
+            recv(watch.watcher.timer()) -> _ => watch.sync(false)?,
+            recv(notifications) -> notification => {
+                if watch.watcher.take(notification)? {
+                    watch.sync(false)?;
                 }
             }
         }
@@ -93,29 +96,14 @@ pub(crate) fn watch(args: WatchArgs) -> Result {
 }
 
 impl Watch {
-    fn notice(&mut self, notice: Notice) -> Result<()> {
-        let effect = self.watcher.apply(notice, &mut self.session.workspace);
-        let found_others = effect.restructured && self.search();
-        if effect.edited || found_others || self.watcher.cover(&mut self.session.workspace) {
-            self.update()?;
+    /// Starts or extends a round if the session is `outdated`, or anything on disk has changed.
+    fn sync(&mut self, outdated: bool) -> Result<()> {
+        let start = Instant::now();
+        if !self.watcher.sync(&mut self.session, outdated) {
+            return Ok(());
         }
-        Ok(())
-    }
-
-    /// Says whether it found anything else than last time.
-    fn search(&mut self) -> bool {
-        let (roots, errors): (Vec<PathBuf>, Vec<Message>) = discover(&self.args.target.paths);
-        let changed = roots != self.roots || errors != self.results.search_errors;
-        (self.roots, self.results.search_errors) = (roots, errors);
-        changed
-    }
-
-    fn update(&mut self) -> Result<()> {
-        self.round.get_or_insert_with(|| Round { start: Instant::now(), news: BTreeMap::new() });
-        self.session.update(&self.roots);
-        while self.watcher.cover(&mut self.session.workspace) {
-            self.session.update(&self.roots);
-        }
+        self.round.get_or_insert_with(|| Round { start, news: BTreeMap::new() });
+        self.results.search_errors = self.watcher.search_errors().to_vec();
         self.collect()
     }
 
@@ -126,14 +114,15 @@ impl Watch {
         let mut fresh = Vec::new();
         let removed = changes.removed.iter().filter_map(|origin| Some((self.results.file(origin)?, false)));
         for (file, present) in changes.updated.iter().map(|file| (file, true)).chain(removed) {
-            let before = self.seen.remove(&file.origin).unwrap_or_default();
+            let mut before = self.seen.remove(&file.origin).unwrap_or_default();
+            let key = |file: &FileReport| (file.origin.clone(), file.source.name().to_owned());
+            if let Some(old) = self.results.file(&file.origin).filter(|old| key(old) != key(file)) {
+                round.news.entry(key(old)).or_default().extend(mem::take(&mut before).into_keys());
+            }
             let now = if present { diagnostics_by_item(file) } else { BTreeMap::new() };
             // An item is missing from `now` while it is rechecked, so it counts as news even if its verdict returns.
             let differs = |name: &Name| before.get(name) != now.get(name);
-            let (_, news) = round
-                .news
-                .entry(file.origin.clone())
-                .or_insert_with(|| (file.source.name().to_owned(), BTreeSet::new()));
+            let news = round.news.entry(key(file)).or_default();
             news.extend(before.keys().chain(now.keys()).filter(|name| differs(name)).cloned());
             fresh.extend(results::decided(file).filter(|(item, _)| present && differs(&item.name)));
             self.seen.insert(file.origin.clone(), now);
@@ -151,14 +140,20 @@ impl Watch {
         let Some(round) = self.round.take() else { return Ok(()) };
         let solver_queries = self.results.take_solver_queries();
         let (mut items, mut removed) = (Vec::<Decided<'_>>::new(), Vec::new());
-        for (origin, (file, mut names)) in round.news {
-            let current = self.results.file(&origin).into_iter().flat_map(results::decided);
-            items.extend(current.filter(|(item, _)| names.remove(&item.name)));
-            removed.extend(names.into_iter().map(|name| json!({"file": file, "name": name})));
+        for ((origin, file), mut names) in round.news {
+            let current = self.results.file(&origin).filter(|current| current.source.name() == file);
+            let decided = current.into_iter().flat_map(results::decided);
+            items.extend(decided.filter(|(item, _)| names.remove(&item.name)));
+            removed.extend(names.into_iter().map(|name| (file.clone(), name)));
         }
         if self.args.format == Format::Json {
             let mut report = json::report(&self.results, &items, solver_queries, self.args.detail);
-            report["removed"] = removed.into();
+            // A redirected link passes a name from one file to another.
+            let listed: BTreeSet<_> =
+                items.iter().map(|(item, _)| (item.location.source.name(), &item.name)).collect();
+            removed.retain(|(file, name)| !listed.contains(&(file.as_str(), name)));
+            report["removed"] =
+                removed.iter().map(|(file, name)| json!({"file": file, "name": name})).collect();
             return output::json_line(&report);
         }
         let mut out = output::stdout();

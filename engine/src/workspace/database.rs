@@ -1,19 +1,23 @@
 //! The inputs of the salsa database: each file's text, and which file each path leads to.
 //!
-//! Files are read when a query first asks for them, and again when the caller says that they may have changed.
+//! Files are read when a query first asks for them, and again when a rescan finds that they may have changed.
 
 use std::collections::BTreeMap;
+use std::env;
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use framelog_frontend::{Dialect, Language, text};
+use rustc_hash::{FxHashMap, FxHashSet};
 use salsa::Setter;
 
 use super::Source;
-use super::disk::{self, ReadError};
+use super::buffers::{BufferId, Buffers};
+use super::disk::{self, Contents};
 use super::paths::{self, Names, Origin};
-
-type Contents = Result<Arc<Source>, ReadError>;
+use super::scan::Scan;
+use super::stamp::Stamp;
 
 #[salsa::input(debug)]
 pub(super) struct File {
@@ -43,6 +47,9 @@ pub(super) trait Db: salsa::Database {
 #[derive(Clone)]
 pub struct Workspace {
     storage: salsa::Storage<Self>,
+    paths: Arc<[PathBuf]>,
+    /// What paths are relative to, even if another folder has since taken the current one's place.
+    base: Arc<Path>,
     names: Arc<Names>,
     dialect: Option<Dialect>,
     inputs: Arc<Mutex<Inputs>>,
@@ -51,10 +58,11 @@ pub struct Workspace {
 #[derive(Default)]
 struct Inputs {
     files: BTreeMap<Origin, File>,
-    links: BTreeMap<PathBuf, Link>,
-    /// Editors' unsaved text, which hides the disk's.
-    buffers: BTreeMap<Origin, String>,
-    new_paths: Vec<PathBuf>,
+    /// Every path that was asked for, whether or not it led to a file.
+    links: FxHashMap<OsString, Link>,
+    /// For the files that need not be read again while they keep these.
+    stamps: FxHashMap<File, Stamp>,
+    buffers: Buffers,
 }
 
 #[salsa::db]
@@ -67,7 +75,7 @@ impl Db for Workspace {
         match (path.strip_prefix("std/"), importer.origin(self)) {
             (Some(rest), _) => self.file(Origin::Library(paths::normalize(Path::new(rest)))),
             (None, Origin::Library(file)) => self.file(Origin::Library(paths::normalize(&beside(file)))),
-            (None, Origin::Disk(file)) => self.follow(&beside(file)),
+            (None, Origin::Disk(file) | Origin::Buffer(file, _)) => self.follow(&beside(file)),
         }
     }
 }
@@ -75,34 +83,35 @@ impl Db for Workspace {
 impl Workspace {
     /// Reports name files as `paths` spell them. `dialect` overrides what `.fsl` files appear to be written in.
     pub fn new(paths: &[PathBuf], dialect: Option<Dialect>) -> Self {
-        let names = Arc::new(Names::new(paths));
-        Self { storage: salsa::Storage::default(), names, dialect, inputs: Arc::default() }
+        let base: Arc<Path> = env::current_dir().unwrap_or_default().into();
+        let names = Arc::new(Names::new(paths, &base, &mut Scan::default()));
+        let storage = salsa::Storage::default();
+        Self { storage, paths: paths.into(), base, names, dialect, inputs: Arc::default() }
     }
 
-    /// Reads again whatever is at or below the canonical `path`, and says whether anything differed.
-    pub fn refresh(&mut self, path: &Path) -> bool {
-        let (files, links): (Vec<File>, Vec<(PathBuf, Link)>) = {
+    /// Reads the file at a canonical path again, if it was read before, and says whether it differed.
+    pub fn reread(&mut self, path: &Path) -> bool {
+        self.reload_known(&Origin::Disk(path.to_owned()))
+    }
+
+    /// Follows every path that was ever asked for again, and reads the files that may have changed. Says whether
+    /// anything differed.
+    pub fn rescan(&mut self, scan: &mut Scan) -> bool {
+        let mut changed = self.rename(scan) | self.resolve_buffers(scan);
+        let doubtful: Vec<(Link, Arc<Path>)> = {
             let inputs = self.inputs();
-            let files = inputs.files.range(Origin::Disk(path.to_owned())..);
-            let links = inputs.links.range(path.to_owned()..);
-            (
-                files
-                    .take_while(|(origin, _)| origin.path().starts_with(path))
-                    .map(|(_, file)| *file)
-                    .collect(),
-                links
-                    .take_while(|(from, _)| from.starts_with(path))
-                    .map(|(from, link)| (from.clone(), *link))
-                    .collect(),
-            )
+            let links = inputs.links.iter().filter_map(|(from, &link)| {
+                let (file, now) = (link.target(self), scan.resolve(from.as_ref()));
+                let is_current = file.origin(self).path().as_os_str() == now.path.as_os_str()
+                    && now.stamp.is_some_and(|stamp| inputs.stamps.get(&file) == Some(&stamp));
+                (!is_current).then_some((link, now.path))
+            });
+            links.collect()
         };
-        let mut changed = false;
-        for file in files {
-            changed |= self.reload(file);
-        }
-        for (from, link) in links {
-            let target = self.file(Origin::Disk(paths::canonical(&from)));
-            changed |= self.reload(target);
+        let mut reloaded = FxHashSet::default();
+        for (link, path) in doubtful {
+            let target = self.file(Origin::Disk(path.to_path_buf()));
+            changed |= reloaded.insert(target) && self.reload(target);
             if link.target(self) != target {
                 link.set_target(self).to(target);
                 changed = true;
@@ -111,35 +120,34 @@ impl Workspace {
         changed
     }
 
-    /// Takes a file's text from an editor or, given `None`, from the disk again.
-    pub fn set_buffer(&mut self, path: &Path, buffer: Option<&str>) {
-        let origin = Origin::Disk(paths::canonical(path));
-        match buffer {
-            Some(buffer) => self.inputs().buffers.insert(origin.clone(), text::normalize(buffer)),
-            None => self.inputs().buffers.remove(&origin),
-        };
-        self.reload(self.file(origin));
+    /// Takes a file's text from an editor, and has sessions verify it.
+    pub fn set_buffer(&mut self, id: BufferId, path: &Path, text: &str) {
+        self.inputs().buffers.set(id, self.base.join(path), text::normalize(text));
+        self.resolve_buffers(&mut Scan::default());
     }
 
-    /// The paths on disk, existing or not, whose changes have come to matter since this was last asked.
-    pub fn take_new_paths(&self) -> Vec<PathBuf> {
-        std::mem::take(&mut self.inputs().new_paths)
+    pub fn close_buffer(&mut self, id: BufferId) {
+        self.inputs().buffers.remove(id);
+        self.resolve_buffers(&mut Scan::default());
+    }
+
+    /// The file that each buffer stands for. No two have the same.
+    pub fn buffers(&self) -> BTreeMap<BufferId, Origin> {
+        self.inputs().buffers.origins().collect()
     }
 
     /// The file that a path on disk leads to.
     pub(super) fn follow(&self, path: &Path) -> File {
-        let from = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
+        let from = self.base.join(path).into_os_string();
         let known = self.inputs().links.get(&from).copied();
         let link = known.unwrap_or_else(|| {
-            let target = self.file(Origin::Disk(paths::canonical(&from)));
-            let mut inputs = self.inputs();
-            inputs.new_paths.push(from.clone());
-            *inputs.links.entry(from).or_insert_with(|| Link::new(self, target))
+            let target = self.file(Origin::Disk(Scan::default().resolve(from.as_ref()).path.to_path_buf()));
+            *self.inputs().links.entry(from).or_insert_with(|| Link::new(self, target))
         });
         link.target(self)
     }
 
-    fn file(&self, origin: Origin) -> File {
+    pub(super) fn file(&self, origin: Origin) -> File {
         if let Some(file) = self.inputs().files.get(&origin) {
             return *file;
         }
@@ -148,24 +156,53 @@ impl Workspace {
             Some(Language::Fsl(_)) => Language::Fsl(self.dialect),
             _ => Language::Fl,
         };
-        let contents = self.read(&origin, &name);
-        let mut inputs = self.inputs();
-        if let Origin::Disk(path) = &origin {
-            inputs.new_paths.push(path.clone());
-        }
-        *inputs
-            .files
-            .entry(origin.clone())
-            .or_insert_with(|| File::new(self, origin, name, language, contents))
+        let (contents, stamp) = self.read(&origin, &name);
+        let Inputs { files, stamps, .. } = &mut *self.inputs();
+        *files.entry(origin.clone()).or_insert_with(|| {
+            let file = File::new(self, origin, name, language, contents);
+            stamps.extend(stamp.map(|stamp| (file, stamp)));
+            file
+        })
     }
 
-    fn read(&self, origin: &Origin, name: &str) -> Contents {
-        let buffer = self.inputs().buffers.get(origin).cloned();
-        buffer.map_or_else(|| disk::read(origin, name), |text| Ok(Source::new(name, text)))
+    /// Names go by where the user's paths lead, so they change if one of those is a link that is redirected.
+    fn rename(&mut self, scan: &mut Scan) -> bool {
+        let names = Names::new(&self.paths, &self.base, scan);
+        if names == *self.names {
+            return false;
+        }
+        self.names = Arc::new(names);
+        let files: Vec<File> = self.inputs().files.values().copied().collect();
+        for file in files {
+            let name = self.names.of(file.origin(self));
+            file.set_name(self).to(name);
+            self.reload(file);
+        }
+        true
+    }
+
+    fn resolve_buffers(&mut self, scan: &mut Scan) -> bool {
+        let affected = self.inputs().buffers.resolve(scan);
+        affected.iter().for_each(|origin| _ = self.reload_known(origin));
+        !affected.is_empty()
+    }
+
+    fn read(&self, origin: &Origin, name: &str) -> (Contents, Option<Stamp>) {
+        let buffer = self.inputs().buffers.text(origin).map(|text| Source::new(name, text));
+        buffer.map_or_else(|| disk::read(origin, name), |source| (Ok(source), None))
+    }
+
+    fn reload_known(&mut self, origin: &Origin) -> bool {
+        let file = self.inputs().files.get(origin).copied();
+        file.is_some_and(|file| self.reload(file))
     }
 
     fn reload(&mut self, file: File) -> bool {
-        let contents = self.read(file.origin(self), file.name(self));
+        let (contents, stamp) = self.read(file.origin(self), file.name(self));
+        match stamp {
+            Some(stamp) => self.inputs().stamps.insert(file, stamp),
+            None => self.inputs().stamps.remove(&file),
+        };
         let changed = contents != *file.contents(self);
         if changed {
             drop(file.set_contents(self).to(contents));

@@ -9,9 +9,12 @@ use framelog_frontend::{Code, limits, text};
 use include_dir::{Dir, include_dir};
 
 use super::paths::{self, Origin};
+use super::stamp::Stamp;
 use super::{Message, Source};
 
 static LIBRARY: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/../std");
+
+pub(super) type Contents = Result<Arc<Source>, ReadError>;
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum ReadError {
@@ -52,22 +55,29 @@ pub fn read_source(path: &Path, name: &str) -> Result<Arc<Source>, ReadError> {
     decode(&bytes, name)
 }
 
-/// Reads a program file.
-pub(super) fn read(origin: &Origin, name: &str) -> Result<Arc<Source>, ReadError> {
+/// Reads a program file. The result holds for as long as the file has the stamp, if one comes with it.
+pub(super) fn read(origin: &Origin, name: &str) -> (Contents, Option<Stamp>) {
     match origin {
         Origin::Library(path) => {
             let file = LIBRARY.get_file(path).filter(|_| paths::is_source(path));
-            decode(file.ok_or(ReadError::Missing)?.contents(), name)
+            (file.ok_or(ReadError::Missing).and_then(|file| decode(file.contents(), name)), None)
         }
-        Origin::Disk(path) => {
-            // Opening a named pipe would wait for ever.
-            if !fs::metadata(path).map_err(|error| ReadError::from_io(&error))?.is_file() {
-                return Err(ReadError::Irregular);
-            }
-            paths::language(path).ok_or(ReadError::Extension)?;
-            read_source(path, name)
-        }
+        Origin::Disk(path) => match Stamp::reading(path, || read_regular(path, name)) {
+            // These may pass with no change to the file.
+            (Err(error @ (ReadError::Io(_) | ReadError::Missing)), _) => (Err(error), None),
+            stamped => stamped,
+        },
+        Origin::Buffer(..) => (Err(ReadError::Missing), None),
     }
+}
+
+fn read_regular(path: &Path, name: &str) -> Contents {
+    // Opening a named pipe would wait for ever.
+    if !fs::metadata(path).map_err(|error| ReadError::from_io(&error))?.is_file() {
+        return Err(ReadError::Irregular);
+    }
+    paths::language(path).ok_or(ReadError::Extension)?;
+    read_source(path, name)
 }
 
 /// The import paths of the embedded library's files.

@@ -23,7 +23,8 @@ use super::{Location, Message, Origin, Source};
 pub struct Document {
     pub origin: Origin,
     pub source: Arc<Source>,
-    pub imports: Vec<Import>,
+    /// Each with the file that it leads to, so that a document differs once a link on the way is redirected.
+    pub imports: Vec<(Import, Origin)>,
     pub checked: Checked,
     /// The errors and warnings about this file itself, in order.
     pub messages: Vec<Message>,
@@ -83,10 +84,11 @@ pub(super) fn document(db: &dyn Db, file: File) -> Arc<Document> {
         import_errors.iter().chain(own).map(|diagnostic| Message::from_diagnostic(&source, diagnostic)),
     );
     messages.sort_by_key(|message| message.location.span.start);
+    let imported = imports::direct(db, file).iter().map(|target| target.origin(db).clone());
     Arc::new(Document {
         origin: file.origin(db).clone(),
         source,
-        imports: parsed.imports().to_vec(),
+        imports: parsed.imports().iter().cloned().zip(imported).collect(),
         index: checked.items.iter().map(|item| item.declaration.name().clone()).zip(0..).collect(),
         checked,
         messages,

@@ -108,11 +108,11 @@ pub(super) fn errors(db: &dyn Db, file: File) -> Vec<Diagnostic> {
             Origin::Library(_) => {
                 error.with_help(format!("the library has {}", disk::library_files().join(", ")))
             }
-            Origin::Disk(_) if *cause == ReadError::Missing => error.with_help(format!(
+            _ if *cause == ReadError::Missing => error.with_help(format!(
                 "paths are relative to this file, so this one means `{}`",
                 target.name(db)
             )),
-            Origin::Disk(_) => error,
+            _ => error,
         })
     });
     errors.collect()

@@ -4,13 +4,15 @@
 //!
 //! | Module | Job |
 //! |---|---|
-//! | `paths`, `disk`, `database` | Find, name and read files: the inputs of the salsa database. |
+//! | `stamp`, `scan`, `search` | Where paths lead, which files folders hold, and whether that has changed. |
+//! | `paths`, `disk`, `buffers`, `database` | Name and read files: the inputs of the salsa database. |
 //! | `imports`, `sight`, `document`, `sources` | Per file: what it imports, and its checked declarations or errors. |
 //! | `vocabulary`, `tasks` | Per procedure or lemma: all that its proof depends on. |
 //! | `store`, `cache`, `pool` | Per task: the answer, from memory, from disk or from a prover. |
 //! | `schedule`, `session` | Which tasks are wanted now, and in what order. |
 //! | `report`, `verdict`, `wording` | Answers, which hold no positions, back to messages about the text. |
 
+mod buffers;
 mod cache;
 mod database;
 mod disk;
@@ -20,26 +22,33 @@ mod message;
 mod paths;
 mod pool;
 mod report;
+mod scan;
 mod schedule;
+mod search;
 mod selection;
 mod session;
 mod sight;
 mod sources;
+mod stamp;
 mod store;
 mod tasks;
 mod verdict;
 mod vocabulary;
 mod wording;
 
+pub use buffers::BufferId;
 pub use database::Workspace;
 pub use disk::{ReadError, read_source};
 pub use document::Document;
 pub use message::{Location, Message, Source};
-pub use paths::{Origin, canonical, discover, is_source};
+pub use paths::{Origin, is_source};
 pub use pool::Finished;
 pub use report::{Assumption, AssumptionKind, FileReport, ItemKind, ItemReport};
+pub use scan::{Scan, canonical};
+pub use search::{Search, discover};
 pub use selection::{Selection, Shard};
 pub use session::{Changes, Session, Settings};
 pub use sources::{Loaded, Sources};
+pub use stamp::FileId;
 pub use verdict::{Failure, Refutation, Status, Verdict};
 pub use wording::refuted;

@@ -19,7 +19,7 @@ use super::imports::closure;
 use super::pool::{Finished, Job, Pool, Work};
 use super::store::{Answer, Digest, Record, Store};
 use super::tasks::{self, Environment, ItemId, Plan};
-use super::{Origin, Selection, Settings, Sources};
+use super::{Selection, Settings, Sources};
 use crate::prover::{Error, Outcome};
 
 pub(super) struct FileState {
@@ -237,7 +237,7 @@ impl Schedule {
     fn unproved_lemmas(&mut self, db: &dyn Db, id: &ItemId, plan: &Plan) -> Option<Vec<Name>> {
         let (mut unproved, mut open) = (Vec::new(), None);
         // The embedded library is proved by the product's own tests.
-        for lemma in plan.lemmas.iter().filter(|lemma| matches!(lemma.file.origin(db), Origin::Disk(_))) {
+        for lemma in plan.lemmas.iter().filter(|lemma| !lemma.file.origin(db).is_library()) {
             self.want(db, lemma);
             match self.entry(lemma).stage.proved() {
                 Some(true) => {}

@@ -51,15 +51,16 @@ impl Session {
         Self { workspace, jobs: settings.jobs, schedule: Schedule::new(settings) }
     }
 
-    /// Sets out to verify these files and their imports, as the workspace now has them. It does not wait.
+    /// Sets out to verify these files, the editors' buffers and their imports, as the workspace now has them. It does
+    /// not wait.
     pub fn update(&mut self, roots: &[PathBuf]) {
         let db = &self.workspace;
-        let roots: Vec<File> = roots.iter().map(|path| db.follow(path)).collect();
+        let buffers = db.buffers().into_values().map(|origin| db.file(origin));
+        let roots: Vec<File> = roots.iter().map(|path| db.follow(path)).chain(buffers).collect();
         self.plan_new(&roots);
         let (given, mut seen) = (FxHashSet::from_iter(&roots), FxHashSet::default());
         let is_wanted = |file: &File| {
-            given.contains(file)
-                || matches!(file.origin(db), Origin::Disk(_)) && imports::unavailable(db, *file).is_none()
+            given.contains(file) || !file.origin(db).is_library() && imports::unavailable(db, *file).is_none()
         };
         let reached = roots.iter().flat_map(|&root| imports::walk(db, root, |file| seen.insert(file)));
         let files: Vec<File> = reached.filter(is_wanted).collect();

@@ -11,7 +11,7 @@ use framelog_frontend::core::{Name, Program, Site};
 use super::database::{Db, File};
 use super::document::{Document, document};
 use super::imports::{self, closure};
-use super::{Location, Message, Source, Workspace, vocabulary};
+use super::{Location, Message, Origin, Source, Workspace, vocabulary};
 
 /// A document and all that it imports: the way from names and sites back to text.
 #[derive(Clone, Debug)]
@@ -90,9 +90,9 @@ impl Workspace {
         Sources::of(self, self.follow(path))
     }
 
-    /// What the file at `importer` gets by `import "path";`.
-    pub fn imported(&self, importer: &Path, path: &str) -> Sources {
-        Sources::of(self, self.resolve(self.follow(importer), path))
+    /// For a buffer, or a file that a report or an import names.
+    pub fn sources_of(&self, origin: &Origin) -> Sources {
+        Sources::of(self, self.file(origin.clone()))
     }
 
     /// A file with its imports, or the errors in them.
