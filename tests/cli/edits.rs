@@ -174,12 +174,17 @@ fn run(seed: u64) -> BTreeSet<String> {
     seen
 }
 
-#[test]
-fn random_edits_agree_with_cold_runs_and_recheck_no_more_than_they_must() {
+/// All the outcomes that the sequences met. A failure names its seed.
+pub(crate) fn outcomes_of_seeds(run: fn(u64) -> BTreeSet<String>) -> BTreeSet<String> {
     let seeds = std::env::var("FRAMELOG_SEEDS").map_or(2, |count| count.parse().unwrap());
     let in_thread =
         |seed| std::thread::Builder::new().name(format!("seed {seed}")).spawn(move || run(seed)).unwrap();
-    let seen: BTreeSet<String> = (0..seeds).flat_map(|seed| in_thread(seed).join().unwrap()).collect();
+    (0..seeds).flat_map(|seed| in_thread(seed).join().unwrap()).collect()
+}
+
+#[test]
+fn random_edits_agree_with_cold_runs_and_recheck_no_more_than_they_must() {
+    let seen = outcomes_of_seeds(run);
     for outcome in ["verified", "refuted", "syntax", "import-not-found", "import-cycle"] {
         assert!(seen.contains(&format!("\"{outcome}\"")), "no edit led to {outcome}");
     }

@@ -4,20 +4,65 @@ use serde_json::{Value, json};
 
 use crate::fixtures::{GOOD, LEAKY, LIST, column, item, list, project, rechecked, save, verify};
 use crate::support::{Child, Project};
+use crate::watch::link;
+
+/// A running `watch --format=json`, and what its rounds so far add up to.
+pub(crate) struct Rounds {
+    watch: Child,
+    items: Vec<Value>,
+}
+
+impl Rounds {
+    pub(crate) fn of(watch: Child) -> Self {
+        Self { watch, items: Vec::new() }
+    }
+
+    /// The next round, with every item in it.
+    #[track_caller]
+    pub(crate) fn next(&mut self) -> Value {
+        let mut round = self.watch.json();
+        let [changed, removed] =
+            ["items", "removed"].map(|key| list(&round, key).iter().map(identity).collect::<Vec<_>>());
+        assert!(!changed.iter().any(|item| removed.contains(item)), "{round}");
+        self.items.retain(|item| !changed.contains(&identity(item)) && !removed.contains(&identity(item)));
+        self.items.iter_mut().for_each(|item| item["cached"] = true.into());
+        self.items.extend_from_slice(list(&round, "items"));
+        round["items"] = json!(self.items);
+        sorted(round)
+    }
+
+    /// A change of several steps may take several rounds.
+    #[track_caller]
+    pub(crate) fn until(&mut self, test: impl Fn(&Value) -> bool) -> Value {
+        loop {
+            let round = self.next();
+            if test(&round) {
+                return round;
+            }
+        }
+    }
+}
+
+fn identity(item: &Value) -> (String, String) {
+    (item["file"].to_string(), item["name"].to_string())
+}
+
+pub(crate) fn sorted(mut report: Value) -> Value {
+    report["items"].as_array_mut().unwrap().sort_by_key(identity);
+    report
+}
 
 /// A project with a running `watch`, and a cache for runs of `verify`.
 pub(crate) struct Watched {
     project: Project,
-    watch: Child,
-    /// What the rounds so far add up to.
-    items: Vec<Value>,
+    rounds: Rounds,
 }
 
 impl Watched {
     pub(crate) fn new(files: &[(&str, &str)]) -> (Self, Value) {
         let project = project(files);
-        let watch = project.spawn(&["watch", "--no-cache", "--format=json"]);
-        let mut watched = Self { project, watch, items: Vec::new() };
+        let rounds = Rounds::of(project.spawn(&["watch", "--no-cache", "--format=json"]));
+        let mut watched = Self { project, rounds };
         let first = watched.round();
         (watched, first)
     }
@@ -39,21 +84,9 @@ impl Watched {
     /// Checks that watch, a restart from the cache and a cold run agree, and that the first two redo the same items.
     #[track_caller]
     fn round(&mut self) -> Value {
-        let mut round = self.watch.json();
-        let identity = |item: &Value| (item["file"].to_string(), item["name"].to_string());
-        let news: Vec<_> =
-            list(&round, "items").iter().chain(list(&round, "removed")).map(identity).collect();
-        self.items.retain(|item| !news.contains(&identity(item)));
-        self.items.iter_mut().for_each(|item| item["cached"] = true.into());
-        self.items.extend_from_slice(list(&round, "items"));
-        self.items.sort_by_key(identity);
-        round["items"] = json!(self.items);
-
-        let [restarted, cold] = [&[][..], &["--no-cache"]].map(|args| {
-            let mut report = verify(&self.project, args).json();
-            report["items"].as_array_mut().unwrap().sort_by_key(identity);
-            report
-        });
+        let round = self.rounds.next();
+        let [restarted, cold] =
+            [&[][..], &["--no-cache"]].map(|args| sorted(verify(&self.project, args).json()));
         assert_eq!(findings(&round), findings(&cold), "watch and a cold run");
         assert_eq!(findings(&restarted), findings(&cold), "a restart and a cold run");
         assert_eq!(rechecked(&round), rechecked(&restarted), "watch and a restart");
@@ -61,7 +94,7 @@ impl Watched {
     }
 }
 
-fn findings(report: &Value) -> Value {
+pub(crate) fn findings(report: &Value) -> Value {
     let mut findings =
         json!(["items", "errors", "warnings", "assumptions", "skipped", "summary"].map(|key| &report[key]));
     findings[0].as_array_mut().unwrap().iter_mut().for_each(|item| item["cached"] = Value::Null);
@@ -119,6 +152,17 @@ fn a_failure_goes_when_only_the_contract_is_fixed_and_returns_with_its_counterex
     assert!(rechecked(&undone).is_empty());
     assert_eq!(item(&undone, "leaky")["diagnostics"], item(&first, "leaky")["diagnostics"]);
     assert!(item(&undone, "leaky")["diagnostics"][0]["counterexample"]["heap"].is_object());
+}
+
+#[test]
+fn a_counterexample_runs_through_the_file_that_a_link_now_leads_to() {
+    let (mut watched, _) = Watched::new(&[("one.fl", GOOD), ("two.fl", &GOOD.replace('1', "5"))]);
+    link(&watched.project, "lib.fl", "one.fl");
+    watched.round();
+    let before =
+        watched.save("app.fl", "import \"lib.fl\";\nproc app() { var r = good(0); assert r > 3; }\n");
+    link(&watched.project, "lib.fl", "two.fl");
+    assert_ne!(item(&watched.round(), "app")["diagnostics"], item(&before, "app")["diagnostics"]);
 }
 
 #[test]

@@ -1,12 +1,14 @@
 //! The language server, through a scripted editor and through Neovim.
 
-mod editor;
+pub(crate) mod editor;
+mod files;
+mod protocol;
 
 use serde_json::{Value, json};
 
 use self::editor::{Editor, range};
 use crate::fixtures::{GOOD, LEAKY, LIST, project, save};
-use crate::support::{Run, eventually, repository, shell};
+use crate::support::{Run, repository, shell};
 
 const APP: &str = "\
 import \"lib.fl\";
@@ -41,9 +43,7 @@ fn diagnostics_follow_the_typing_in_utf16_columns() {
     let error = &editor.diagnostics("a b.fl", 1)[0];
     assert_eq!((&error["code"], &error["range"]), (&json!("unknown-name"), &range(1, 44, 45)));
     editor.edit("a b.fl", 1, (44, 45), "n - 1");
-    eventually("it verifies", || {
-        texts(&editor.ask("codeLens", "a b.fl", (0, 0)), "/command/title") == ["✓ verified"]
-    });
+    editor.has_statuses("a b.fl", &["✓ verified"]);
     editor.diagnostics("a b.fl", 0);
 }
 
@@ -52,9 +52,9 @@ fn a_diagnostic_shows_its_counterexample() {
     let mut editor = editing(&[("a.fl", LEAKY)]);
     let message = editor.diagnostics("a.fl", 1)[0]["message"].to_string();
     assert!(message.contains("x → "), "{message}");
-    assert_eq!(texts(&editor.ask("codeLens", "a.fl", (0, 0)), "/command/title"), ["✗ refuted"]);
-    editor.notify("textDocument/didClose", json!({"textDocument": {"uri": editor.uri("a.fl")}}));
-    eventually("it is forgotten", || editor.ask("codeLens", "a.fl", (0, 0)) == json!([]));
+    assert_eq!(editor.statuses("a.fl"), ["✗ refuted"]);
+    editor.close("a.fl");
+    editor.has_statuses("a.fl", &[]);
 }
 
 #[test]
@@ -159,7 +159,7 @@ fn slow_proofs_show_progress_and_end_with_the_editor() {
         Editor::start(project(&[("a.fl", &hard("pigeons"))]), json!({"window": {"workDoneProgress": true}}));
     editor.open("a.fl");
     editor.wait_for("$/progress", |params| params["value"]["kind"] == "begin");
-    assert_eq!(texts(&editor.ask("codeLens", "a.fl", (0, 0)), "/command/title"), ["… verifying"]);
+    assert_eq!(editor.statuses("a.fl"), ["… verifying"]);
     let outdated = busy_solver(editor.server.id());
     editor.edit("a.fl", 0, (0, 0), "// ");
     editor.wait_for("$/progress", |params| params["value"]["kind"] == "end");
