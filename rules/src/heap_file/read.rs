@@ -20,7 +20,7 @@ pub(super) struct Reader<'r> {
     theory: &'r Theory,
     expected: &'r [Var],
     file: &'r mut HeapFile,
-    /// In a patch, what has been done so far, and where. There `null` takes something out.
+    /// In a patch, what has been done so far, and where. There `null` takes something out, if it is there.
     log: Option<&'r mut Vec<(Change, Span)>>,
 }
 
@@ -43,7 +43,9 @@ impl<'r> Reader<'r> {
             ));
         }
         let sections = Json::parse(self.text)?.entries("an object with \"vars\" and \"heap\"")?;
-        if let Some(other) = sections.iter().find(|section| !SECTIONS.contains(&&*section.name)) {
+        let is_unknown =
+            |section: &&Entry| !SECTIONS.contains(&&*section.name) && !self.removes(section.value);
+        if let Some(other) = sections.iter().find(is_unknown) {
             return Err(unknown(other, "key", SECTIONS));
         }
         // Locations come first, as the rest refers to them.
@@ -114,9 +116,11 @@ impl<'r> Reader<'r> {
             };
             for given in entry.value.entries("an object of fields")? {
                 let fields = &self.theory.fields;
-                let field = fields.get(&*given.name);
-                let field =
-                    field.ok_or_else(|| unknown(&given, "field", fields.keys().map(|name| &**name)))?;
+                let field = match fields.get(&*given.name) {
+                    Some(field) => field,
+                    None if self.removes(given.value) => continue,
+                    None => return Err(unknown(&given, "field", fields.keys().map(|name| &**name))),
+                };
                 let value = self.value(given.value, field.sort)?;
                 self.apply(Change::Field(location, field.name.clone(), value), given.key);
             }
@@ -167,6 +171,9 @@ impl<'r> Reader<'r> {
             return self.symbol(entry, true);
         }
         let known = expected.or_else(|| self.file.vars.get(&name).map(Value::sort));
+        if known.is_none() && self.removes(entry.value) {
+            return Ok(());
+        }
         let value = self.value(entry.value, known.map_or_else(|| sort_of(entry.value), Ok)?)?;
         self.apply(Change::Var(name, Some(value)), entry.key);
         Ok(())
@@ -175,10 +182,14 @@ impl<'r> Reader<'r> {
     fn symbol(&mut self, entry: &Entry, constant: bool) -> Read {
         let symbols = &self.theory.symbols;
         let fits = |symbol: &&Arc<Symbol>| symbol.params.is_empty() == constant;
-        let symbol = symbols.get(&*entry.name).filter(fits).ok_or_else(|| {
-            let kind = if constant { "arbitrary constant" } else { "uninterpreted function" };
-            unknown(entry, kind, symbols.values().filter(fits).map(|symbol| &*symbol.name))
-        })?;
+        let symbol = match symbols.get(&*entry.name).filter(fits) {
+            Some(symbol) => symbol,
+            None if self.removes(entry.value) => return Ok(()),
+            None => {
+                let kind = if constant { "arbitrary constant" } else { "uninterpreted function" };
+                return Err(unknown(entry, kind, symbols.values().filter(fits).map(|symbol| &*symbol.name)));
+            }
+        };
         let table = match constant {
             _ if self.removes(entry.value) => IndexMap::new(),
             true => [(Vec::new(), self.value(entry.value, symbol.sort)?)].into(),

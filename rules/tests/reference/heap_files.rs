@@ -92,6 +92,26 @@ fn a_patch_takes_effect_whole_or_not_at_all() {
     assert_eq!(changing.file().to_text(), heap(&program, &[], end).to_text());
 }
 
+#[test]
+fn null_for_what_is_absent_does_nothing() {
+    let program = vocabulary();
+    let mut changing =
+        ChangingHeap::new(heap(&program, &[], r#"{"vars": {"x": "a"}, "heap": {"a": {"key": 1}}}"#));
+    let before = changing.file().to_text();
+    for patch in [
+        r#"{"vars": {"y": null}}"#,
+        r#"{"heap": {"b": null, "nil": null}}"#,
+        r#"{"heap": {"a": {"undeclared": null}}}"#,
+        r#"{"consts": {"undeclared": null}, "functions": {"undeclared": null}}"#,
+        r#"{"undeclared": null}"#,
+    ] {
+        assert_eq!(changing.patch(patch, &program.theory).unwrap(), [], "{patch}");
+        assert_eq!(changing.file().to_text(), before, "{patch}");
+    }
+    // The `null` has given `y` no sort.
+    changing.patch(r#"{"vars": {"y": 1}}"#, &program.theory).unwrap();
+}
+
 /// Replaces a value, or else any stretch of text.
 fn damage(rng: &mut Rng, text: &mut String) {
     const VALUES: [&str; 9] =
