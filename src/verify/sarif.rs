@@ -1,8 +1,8 @@
 //! The report for code-scanning services, in SARIF 2.1.0.
 
-use std::path::Path;
+use std::path::{Component, Path};
 
-use framelog_engine::workspace::{Assumption, AssumptionKind, Location, Message};
+use framelog_engine::workspace::{Assumption, AssumptionKind, Location, Message, canonical};
 use itertools::Itertools;
 use serde_json::{Value, json};
 
@@ -52,19 +52,22 @@ fn rule(code: &str) -> Value {
     json!({
         "id": code,
         "shortDescription": text(&explain::first_sentence(&explanation)),
+        "fullDescription": text(&explanation.split("\n\n").next().unwrap_or_default().split_whitespace().join(" ")),
         "help": text(&explanation),
     })
 }
 
 fn of_message(message: &Message) -> Value {
-    let related = message.related.iter().enumerate().map(
-        |(id, (place, label))| json!({"id": id, "physicalLocation": location(place), "message": text(label)}),
-    );
+    let related = message.related.iter().enumerate().map(|(id, (place, label))| {
+        let mut related = location(place, Some(label));
+        related["id"] = id.into();
+        related
+    });
     json!({
         "ruleId": message.code,
         "level": if message.is_error() { "error" } else { "warning" },
         "message": text(&message.with_details()),
-        "locations": [{"physicalLocation": location(&message.location)}],
+        "locations": [location(&message.location, None)],
         "relatedLocations": related.collect_vec(),
     })
 }
@@ -79,7 +82,7 @@ fn of_assumption(assumption: &Assumption) -> Value {
         "ruleId": assumption.kind.name(),
         "level": "note",
         "message": text(&message),
-        "locations": [{"physicalLocation": location(&assumption.location)}],
+        "locations": [location(&assumption.location, None)],
     })
 }
 
@@ -88,18 +91,34 @@ fn text(text: &str) -> Value {
     json!({"text": text.replace('{', "{{").replace('}', "}}")})
 }
 
-fn location(location: &Location) -> Value {
-    let (start, end) = (location.start(), location.end());
-    json!({
-        "artifactLocation": {"uri": uri(location.source.name())},
+fn location(location: &Location, label: Option<&str>) -> Value {
+    let (name, start, end) = (location.source.name(), location.start(), location.end());
+    // The library is inside the binary, where no URI leads.
+    if let Some(import) = location.source.library_import() {
+        let (label, quoted) = (label.unwrap_or("here"), location.text().split_whitespace().join(" "));
+        return json!({
+            "logicalLocations": [{"name": import, "kind": "module"}],
+            "message": text(&format!("{label}: `{quoted}`, at line {} of the built-in {import}", start.line)),
+        });
+    }
+    let mut value = json!({"physicalLocation": {
+        "artifactLocation": {"uri": uri(name)},
         "region": {"startLine": start.line, "startColumn": start.column, "endLine": end.line, "endColumn": end.column},
-    })
+    }});
+    if let Some(label) = label {
+        value["message"] = text(label);
+    }
+    value
 }
 
 /// A relative path stays relative, which is what lets a service find the file in its own checkout.
 fn uri(name: &str) -> String {
+    let path = Path::new(name);
+    // A `file` URI may have no `..` (section 3.10.2).
+    let is_roundabout = path.is_absolute() && path.components().any(|part| part == Component::ParentDir);
+    let direct = if is_roundabout { canonical(path) } else { path.to_owned() };
     let encode =
         |segment: &str| url::form_urlencoded::byte_serialize(segment.as_bytes()).join("").replace('+', "%20");
-    let path = name.split(std::path::is_separator).map(encode).join("/");
-    if Path::new(name).is_absolute() { format!("file://{path}") } else { path }
+    let encoded = direct.to_string_lossy().split(std::path::is_separator).map(encode).join("/");
+    if path.is_absolute() { format!("file://{encoded}") } else { encoded }
 }

@@ -6,6 +6,9 @@ use std::sync::{Arc, OnceLock};
 use framelog_frontend::text::{LineIndex, Position, Span};
 use framelog_frontend::{Diagnostic, Severity};
 
+/// What the name of a file in the built-in library starts with.
+pub(super) const LIBRARY_PREFIX: &str = "<std>/";
+
 /// Decoded text, under the name by which users know it.
 pub struct Source {
     name: String,
@@ -20,6 +23,11 @@ impl Source {
 
     pub fn name(&self) -> &str {
         &self.name
+    }
+
+    /// The path that imports it, if it is in the built-in library.
+    pub fn library_import(&self) -> Option<String> {
+        self.name.strip_prefix(LIBRARY_PREFIX).map(|file| format!("std/{file}"))
     }
 
     pub fn text(&self) -> &str {

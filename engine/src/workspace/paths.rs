@@ -80,7 +80,7 @@ impl Names {
     pub(super) fn of(&self, origin: &Origin) -> String {
         let path = origin.path();
         if origin.is_library() {
-            return format!("<std>/{}", path.display());
+            return format!("{}{}", super::message::LIBRARY_PREFIX, path.display());
         }
         let spelled = self.prefixes.iter().find_map(|(prefix, spelling)| {
             let components = spelling.components().chain(path.strip_prefix(prefix).ok()?.components());
