@@ -1,11 +1,13 @@
 //! The subcommands, and the code that each leads to.
 
+use std::env;
 use std::sync::LazyLock;
 
 use clap::{CommandFactory, Parser, Subcommand};
 use framelog_engine::prover;
 
 use crate::exit::{Exit, Result};
+use crate::printable::printable;
 use crate::{concrete, entail, explain, lsp, output, source, verify};
 
 static VERSION: LazyLock<String> = LazyLock::new(|| {
@@ -59,8 +61,16 @@ enum Command {
     Completions { shell: clap_complete::Shell },
 }
 
+/// A usage error quotes the argument, which a shell's `*` may have taken from any file's name.
+fn arguments() -> Cli {
+    Cli::try_parse().unwrap_or_else(|error| {
+        let shown = env::args_os().map(|argument| printable(&argument.to_string_lossy()).into_owned());
+        Cli::try_parse_from(shown).err().unwrap_or(error).exit()
+    })
+}
+
 pub(crate) fn run() -> Result {
-    match Cli::parse().command {
+    match arguments().command {
         Command::Verify(args) => verify::verify(args),
         Command::Watch(args) => verify::watch(args),
         Command::Eval(args) => concrete::eval(args),

@@ -14,6 +14,7 @@ use itertools::Itertools;
 
 use crate::counterexample::sketch;
 use crate::exit::{Exit, Result};
+use crate::printable::printable;
 use crate::verify::ProverArgs;
 use crate::{input, output, render};
 
@@ -54,7 +55,7 @@ pub(crate) fn entail(args: &EntailArgs) -> Result {
         Answer::Unsat => return Exit::Success.after(output::print("unsat\n")),
         Answer::Sat(lemma, replay) => {
             let heap = if args.counterexample { heap(&lemma, &replay) } else { Vec::new() };
-            let lines = heap.iter().map(|line| format!("{}\n", output::printable(line))).join("");
+            let lines = heap.iter().map(|line| format!("{}\n", printable(line))).join("");
             return Exit::Success.after(output::print(&(lines + "sat\n")));
         }
         Answer::Inexact(cause) => {

@@ -67,14 +67,16 @@ impl Failure {
     }
 
     pub(crate) fn report(self) -> Exit {
-        let (exit, text) = match self {
+        match self {
             _ if self.is_closed_pipe() => return Exit::Success,
             Self::Reported(exit) => return exit,
-            Self::Input(text) => (Exit::BadInput, text),
-            Self::Internal(text) => (Exit::Internal, format!("internal error: {text}")),
-            Self::Output(error) => (Exit::BadInput, format!("cannot write the output: {error}")),
-        };
-        output::error(&text);
-        exit
+            Self::Internal(text) => {
+                output::internal_error(&text);
+                return Exit::Internal;
+            }
+            Self::Input(text) => output::error(&text),
+            Self::Output(error) => output::error(&format!("cannot write the output: {error}")),
+        }
+        Exit::BadInput
     }
 }

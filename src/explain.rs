@@ -65,5 +65,5 @@ fn all() -> impl Iterator<Item = (&'static str, &'static str)> {
 
 fn unknown(code: &str) -> Failure {
     let hint = did_you_mean(code, all().map(|(known, _)| known));
-    Failure::Input(format!("there is no code `{code}`{hint}\n`framelog explain` lists them all"))
+    Failure::Input(format!("there is no code `{code}`{hint} (`framelog explain` lists them all)"))
 }

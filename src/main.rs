@@ -9,6 +9,7 @@ mod explain;
 mod input;
 mod lsp;
 mod output;
+mod printable;
 mod render;
 mod source;
 mod verify;

@@ -1,6 +1,5 @@
 //! Where output goes: the two standard streams, which drop colours where they are unwelcome, and files.
 
-use std::borrow::Cow;
 use std::fs;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
@@ -9,8 +8,10 @@ use anstyle::{AnsiColor, Style};
 use framelog_engine::workspace::{ReadError, canonical};
 use framelog_frontend::text;
 use serde::Serialize;
+use serde_json::Serializer;
 
 use crate::exit::{Failure, Result};
+use crate::printable::{PrintableJson, printable, printable_lines};
 
 pub(crate) const GOOD: Style = AnsiColor::Green.on_default().bold();
 pub(crate) const BAD: Style = AnsiColor::BrightRed.on_default().bold();
@@ -31,6 +32,11 @@ pub(crate) fn error(text: &str) {
     let _ = writeln!(stderr(), "{BAD}error{BAD:#}: {}", printable(text));
 }
 
+/// Its text is our own, and may have several lines.
+pub(crate) fn internal_error(text: &str) {
+    let _ = writeln!(stderr(), "{BAD}error{BAD:#}: internal error: {}", printable_lines(text));
+}
+
 pub(crate) fn warning(text: &str) {
     let _ = writeln!(stderr(), "{DOUBTFUL}warning{DOUBTFUL:#}: {}", printable(text));
 }
@@ -43,20 +49,9 @@ pub(crate) fn print(text: &str) -> Result<()> {
 
 pub(crate) fn json_line(value: &impl Serialize) -> Result<()> {
     let mut out = BufWriter::new(io::stdout().lock());
-    serde_json::to_writer(&mut out, value).map_err(io::Error::from)?;
+    value.serialize(&mut Serializer::with_formatter(&mut out, PrintableJson)).map_err(io::Error::from)?;
     writeln!(out)?;
     Ok(out.flush()?)
-}
-
-/// Users' text with whatever would steer a terminal spelled out. Line feeds stay.
-pub(crate) fn printable(text: &str) -> Cow<'_, str> {
-    let steers = |c: char| {
-        (c.is_control() && c != '\n') || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
-    };
-    if !text.contains(steers) {
-        return Cow::Borrowed(text);
-    }
-    text.chars().map(|c| if steers(c) { c.escape_default().to_string() } else { c.to_string() }).collect()
 }
 
 pub(crate) fn counted(count: u64, noun: &str) -> String {

@@ -7,7 +7,8 @@ use framelog_engine::workspace::{Location, Message, Source};
 use itertools::Itertools;
 
 use crate::exit::{Exit, Failure};
-use crate::output::{self, printable};
+use crate::output;
+use crate::printable::{printable, printable_lines, printable_source};
 
 /// Marks in more text than this, as on a generated file's one long line, are named and not shown.
 const EXCERPT_BYTES: usize = 1 << 20;
@@ -42,7 +43,7 @@ pub(crate) fn message(message: &Message) -> String {
     });
     let group = Group::with_title(level.primary_title(printable(&message.text)).id(message.code))
         .elements(snippets)
-        .elements(message.notes.iter().map(|note| Level::NOTE.message(printable(note))))
+        .elements(message.notes.iter().map(|note| Level::NOTE.message(printable_lines(note))))
         .elements(message.help.iter().map(|help| Level::HELP.message(printable(help))));
     Renderer::styled().render(&[group])
 }
@@ -62,11 +63,11 @@ fn excerpt<'a>(source: &'a Source, marks: &[Mark<'a>]) -> Element<'a> {
             .char_column(at.column as usize)
             .into();
     }
-    let annotations = marks.iter().map(|(location, kind, label)| {
-        let range = location.span.range();
-        kind.span(range.start - start..range.end - start).label(label.map(printable))
+    let shown = |offset: u32| printable_source(&text[start..offset as usize]).len();
+    let annotations = marks.iter().map(|(Location { span, .. }, kind, label)| {
+        kind.span(shown(span.start)..shown(span.end)).label(label.map(printable))
     });
-    Snippet::source(&text[start..end])
+    Snippet::source(printable_source(&text[start..end]))
         .line_start(source.position(start as u32).line as usize)
         .path(printable(source.name()))
         .annotations(annotations)

@@ -12,7 +12,8 @@ use itertools::Itertools;
 
 use crate::exit::{Exit, Failure, Result};
 use crate::input::FileArgs;
-use crate::output::{self, did_you_mean, printable};
+use crate::output::{self, did_you_mean};
+use crate::printable::printable_lines;
 
 #[derive(Args)]
 pub(crate) struct DatalogArgs {
@@ -49,7 +50,11 @@ pub(crate) fn datalog(args: &DatalogArgs) -> Result {
                     if position == 0 { "" } else { "\n" },
                     params.iter().map(|param| &param.name).format(", "),
                 );
-                write!(out, "{}", printable(&format!("{gap}// ===== {name}({params}) =====\n{program}")))?;
+                write!(
+                    out,
+                    "{}",
+                    printable_lines(&format!("{gap}// ===== {name}({params}) =====\n{program}"))
+                )?;
             }
             Err(error) => {
                 output::error(&format!("`{name}` has no rules: {error}"));

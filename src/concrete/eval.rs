@@ -14,7 +14,8 @@ use super::drawing::{Drawing, picture_path};
 use super::query::{Query, QueryArgs, endless_notes};
 use super::{Format, explanation};
 use crate::exit::{Exit, Result};
-use crate::output::{self, FAINT, printable};
+use crate::output::{self, FAINT};
+use crate::printable::printable;
 
 /// The elements of a value or support that people are shown. JSON has all.
 const ELEMENTS: usize = 100;

@@ -14,7 +14,8 @@ use serde_json::json;
 use super::Format;
 use super::query::{Query, QueryArgs, endless_notes, failure};
 use crate::exit::{Exit, Failure, Result};
-use crate::output::{self, BAD, printable};
+use crate::output::{self, BAD};
+use crate::printable::printable;
 
 /// The elements of a value that people are shown. JSON has all.
 const ELEMENTS: usize = 30;
@@ -86,7 +87,7 @@ impl MonitorArgs {
         let changes = [('+', &reading.added), ('-', &reading.removed)].into_iter().filter_map(change);
         let parts: Vec<String> =
             [names.show_within(&reading.value, ELEMENTS)].into_iter().chain(changes).chain(notes).collect();
-        say(&one_line(&parts.join("; ")))
+        say(&printable(&parts.join("; ")))
     }
 
     fn refuse(&self, line: usize, column: Option<u32>, problem: &str) -> Result<()> {
@@ -95,15 +96,11 @@ impl MonitorArgs {
                 output::json_line(&json!({ "error": problem, "line": line, "column": column }))
             }
             (_, Some(column)) => {
-                say(&format!("{BAD}error{BAD:#}: line {line}, column {column}: {}", one_line(problem)))
+                say(&format!("{BAD}error{BAD:#}: line {line}, column {column}: {}", printable(problem)))
             }
-            (_, None) => say(&format!("{BAD}error{BAD:#}: line {line}: {}", one_line(problem))),
+            (_, None) => say(&format!("{BAD}error{BAD:#}: line {line}: {}", printable(problem))),
         }
     }
-}
-
-fn one_line(text: &str) -> String {
-    printable(text).replace('\n', "\\n")
 }
 
 fn say(line: &str) -> Result<()> {

@@ -12,7 +12,8 @@ use serde_json::{Map, json};
 
 use super::{Format, explanation};
 use crate::exit::{Exit, Result};
-use crate::output::{self, FAINT, GOOD, counted, printable};
+use crate::output::{self, FAINT, GOOD, counted};
+use crate::printable::printable;
 use crate::render;
 
 /// The innermost calls that a fault lists, and the deepest indentation of a trace.
@@ -123,7 +124,9 @@ impl Report<'_> {
     fn narrate(&self, problem: Option<Message>, trace: &[&Step]) -> io::Result<()> {
         let (mut aside, names) = (BufWriter::new(output::stderr()), &self.file.names);
         if let Some(problem) = &problem {
-            writeln!(aside, "{}\n", render::message(problem))?;
+            // A note may have several lines, but here a line feed could only come from a cell's name.
+            let notes = problem.notes.iter().map(|note| printable(note).into_owned()).collect();
+            writeln!(aside, "{}\n", render::message(&Message { notes, ..problem.clone() }))?;
         }
         if !trace.is_empty() {
             writeln!(aside, "{}:", if problem.is_some() { "the last steps" } else { "the steps" })?;

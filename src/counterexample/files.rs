@@ -9,7 +9,8 @@ use framelog_engine::workspace::{FileReport, ItemReport, Message, is_source};
 
 use super::{Case, page};
 use crate::exit::{Failure, Result};
-use crate::output::{self, printable};
+use crate::output;
+use crate::printable::printable;
 
 /// Leaves room for a number and an extension within any system's limit on a file's name.
 const STEM_CHARS: usize = 50;

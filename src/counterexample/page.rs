@@ -7,7 +7,7 @@ use itertools::Itertools;
 
 use super::{Case, Scene};
 use crate::concrete::drawing::Drawing;
-use crate::output::printable;
+use crate::printable::printable_lines;
 
 /// An excerpt shows this many lines of a longer place.
 const EXCERPT_LINES: usize = 8;
@@ -44,7 +44,7 @@ fn is_clean(file: &FileReport) -> bool {
 }
 
 fn text(text: &str) -> String {
-    escape(&text.split('\t').map(printable).join("\t")).into_owned()
+    escape(&printable_lines(text)).into_owned()
 }
 
 /// Backquotes become code.

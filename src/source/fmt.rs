@@ -1,7 +1,7 @@
 //! `framelog fmt`: files in the standard layout, each in the encoding and with the line endings that it had.
 
 use std::fs::File;
-use std::io::{self, Read, Write};
+use std::io::{self, IsTerminal, Read, Write};
 use std::path::{Path, PathBuf};
 
 use clap::Args;
@@ -11,6 +11,7 @@ use framelog_frontend::{limits, print};
 use itertools::Itertools;
 
 use crate::exit::{Exit, Failure, Result};
+use crate::printable::{printable, printable_lines};
 use crate::{output, render};
 
 #[derive(Args)]
@@ -87,7 +88,8 @@ fn format_file(path: &Path, check: bool) -> Result<bool> {
 
     let mut out = io::stdout().lock();
     match (check, is_piped, after != before) {
-        (true, _, true) => writeln!(out, "{}", output::printable(&name))?,
+        (true, _, true) => writeln!(out, "{}", printable(&name))?,
+        (false, true, _) if out.is_terminal() => write!(out, "{}", printable_lines(&formatted))?,
         (false, true, _) => out.write_all(&after)?,
         (false, false, true) => output::replace_file(path, &after)?,
         (_, _, false) => {}

@@ -12,9 +12,9 @@ pub(crate) use wtp::{WtpArgs, wtp};
 
 use crate::exit::{Exit, Result};
 use crate::output;
+use crate::printable::printable_lines;
 
 /// Writes a program. It holds the comments of a user's file, which must not steer a terminal.
 fn emit(text: &str) -> Result {
-    let pieces: Vec<_> = text.split('\t').map(output::printable).collect();
-    Exit::Success.after(output::print(&pieces.join("\t")))
+    Exit::Success.after(output::print(&printable_lines(text)))
 }

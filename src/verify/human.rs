@@ -11,7 +11,8 @@ use itertools::Itertools;
 
 use super::options::DetailArgs;
 use super::results::{Decided, Results};
-use crate::output::{BAD, DOUBTFUL, FAINT, GOOD, counted, printable};
+use crate::output::{BAD, DOUBTFUL, FAINT, GOOD, counted};
+use crate::printable::{printable, printable_lines};
 use crate::{counterexample, render};
 
 /// Names up to this long are aligned.
@@ -55,7 +56,11 @@ pub(super) fn items(out: &mut impl Write, items: &[Decided<'_>], detail: DetailA
             let lemmas =
                 verdict.discovered.iter().map(|lemma| print::declaration(&Declaration::Lemma(lemma.clone())));
             let source = lemmas.map(|lemma| lemma.trim_end().to_owned()).join("\n\n");
-            details.push(format!("// Lemmas found for `{}`:\n{}", printable(&item.name), printable(&source)));
+            details.push(format!(
+                "// Lemmas found for `{}`:\n{}",
+                printable(&item.name),
+                printable_lines(&source)
+            ));
         }
         details.extend(
             verdict

@@ -5,6 +5,7 @@ mod support;
 
 mod bursts;
 mod cache;
+mod controls;
 mod edits;
 mod fixtures;
 mod imports;

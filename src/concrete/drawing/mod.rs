@@ -12,7 +12,8 @@ use framelog_rules::reference::{Heap, Loc, Locs, Value};
 use itertools::Itertools;
 
 use crate::exit::Result;
-use crate::output::{self, printable};
+use crate::output;
+use crate::printable::printable;
 
 /// A picture shows no more cells than these, and no more pointers from each.
 const CELLS: usize = 100;
