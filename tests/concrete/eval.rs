@@ -2,6 +2,7 @@
 
 use serde_json::json;
 
+use crate::support::shapes::{shapes, tangle};
 use crate::{THREE, long_list, project, query};
 
 #[test]
@@ -140,6 +141,37 @@ fn any_heap_can_be_drawn() {
         project.write("h.json", framelog_rules::heap_file::HeapFile::new(model, []).to_text());
         project.run(&query("eval", "true", &["--draw", "h.svg"])).expect(0);
         assert!(!project.read("h.svg").contains("NaN"), "seed {seed}");
+    }
+}
+
+/// The layout's time depends on the number of waypoints, and each is the start of one curve of an arrow.
+#[test]
+fn a_picture_has_few_waypoints_and_loses_no_pointer() {
+    let project = project("", "");
+    for shape in shapes() {
+        project.write("a.fl", &shape.program).write("h.json", &shape.heap);
+        project.run(&query("eval", "true", &["--draw", "h.svg"])).expect(0);
+        let (picture, name) = (project.read("h.svg"), shape.name);
+        assert!(picture.matches(" S ").count() <= 700 && !picture.contains("NaN"), "{name}");
+        let texts = picture.lines().filter_map(|line| line.strip_suffix("</text>")?.rsplit('>').next());
+        let shown =
+            texts.map(|text| match text.strip_prefix("… ").and_then(|rest| rest.strip_suffix(" more")) {
+                Some(hidden) => hidden.parse().unwrap(),
+                None => text.matches('f').count(),
+            });
+        assert_eq!(shown.sum::<usize>(), shape.pointers, "{name}");
+        if name.starts_with("doubly") || name.starts_with("tree") {
+            assert!(!picture.contains(": n"), "{name} has a pointer that is no arrow");
+        }
+    }
+}
+
+#[test]
+fn tangled_heaps_can_be_drawn() {
+    let project = project("", "");
+    for shape in (0..150).map(tangle) {
+        project.write("a.fl", &shape.program).write("h.json", &shape.heap);
+        project.run(&query("eval", "true", &["--draw", "h.svg"])).expect(0);
     }
 }
 

@@ -2,15 +2,15 @@
 
 use itertools::Itertools;
 
-use super::{Graph, INK, MARK, Node, PAPER, SHADE};
+use super::{Edge, Graph, INK, MARK, Node, PAPER, SHADE};
 
 pub(super) fn render(graph: &Graph) -> String {
-    let direction = if graph.is_chain { "LR" } else { "TB" };
+    let direction = if graph.is_chain() { "LR" } else { "TB" };
     let nodes = graph.nodes.iter().enumerate().map(|(id, node)| format!("  n{id} [{}];\n", attributes(node)));
     let edges = graph
         .edges
         .iter()
-        .map(|(from, to, label)| format!("  n{from} -> n{to} [label=\"{}\"];\n", escape(label)));
+        .map(|Edge { from, to, label }| format!("  n{from} -> n{to} [label=\"{}\"];\n", escape(label)));
     let font = "[fontname=\"monospace\"]";
     format!(
         "digraph heap {{\n  rankdir={direction};\n  node {font};\n  edge {font};\n{}}}\n",

@@ -1,9 +1,10 @@
 //! Pictures of heaps: a box for each cell, an arrow for each pointer, and some cells shaded.
 
 mod dot;
+mod layers;
 mod svg;
 
-use std::collections::VecDeque;
+use std::collections::{HashMap, HashSet, VecDeque};
 use std::path::{Path, PathBuf};
 
 use framelog_frontend::core::Name;
@@ -15,9 +16,10 @@ use crate::exit::Result;
 use crate::output;
 use crate::printable::printable;
 
-/// A picture shows no more cells than these, and no more pointers from each.
+/// A picture shows no more cells than these, and no more arrows and other fields for each.
 const CELLS: usize = 100;
 const POINTERS: usize = 8;
+const FIELDS: usize = 24;
 const LINE_WIDTH: usize = 40;
 
 const INK: &str = "#24292f";
@@ -37,10 +39,27 @@ pub(crate) struct Drawing<'a> {
 /// What both formats show.
 struct Graph {
     nodes: Vec<Node>,
-    /// From, to and the label.
-    edges: Vec<(usize, usize, String)>,
+    edges: Vec<Edge>,
+}
+
+impl Graph {
     /// Chains read best from left to right, and trees from the top down.
-    is_chain: bool,
+    fn is_chain(&self) -> bool {
+        self.edges.iter().filter(|edge| edge.to > edge.from).map(|edge| edge.from).all_unique()
+    }
+}
+
+struct Edge {
+    from: usize,
+    to: usize,
+    /// The field. An arrow from a variable has none.
+    label: String,
+}
+
+impl Edge {
+    fn is_loop(&self) -> bool {
+        self.from == self.to
+    }
 }
 
 struct Node {
@@ -64,7 +83,7 @@ impl Node {
 
 fn label(text: &str) -> String {
     // XML forbids the two non-characters too.
-    let text = printable(text).replace(['\n', '\u{FFFE}', '\u{FFFF}'], "\u{FFFD}");
+    let text = printable(text).replace(['\u{FFFE}', '\u{FFFF}'], "\u{FFFD}");
     if text.chars().count() > LINE_WIDTH {
         text.chars().take(LINE_WIDTH).chain(['…']).collect()
     } else {
@@ -89,7 +108,9 @@ fn has_extension(path: &Path, wanted: &str) -> bool {
 impl Drawing<'_> {
     /// One element without ids, so that a page can hold several.
     pub(crate) fn svg(&self) -> String {
-        svg::render(&self.graph())
+        let mut graph = self.graph();
+        layers::limit_arrows(&mut graph);
+        svg::render(&graph)
     }
 
     pub(super) fn save(&self, path: &Path) -> Result<()> {
@@ -117,33 +138,38 @@ impl Drawing<'_> {
 
     fn graph(&self) -> Graph {
         let cells = self.cells();
-        let position = |value: &Value| cells.iter().position(|&cell| *value == Value::Loc(cell));
+        let positions: HashMap<Loc, usize> = cells.iter().copied().zip(0..).collect();
+        let position = |value: &Value| match value {
+            Value::Loc(cell) => positions.get(cell).copied(),
+            _ => None,
+        };
         // Fields that are at their default everywhere would only be noise.
         let is_set = |(_, value): &(&Name, &Value)| **value != Value::default_of(value.sort());
         let used =
             cells.iter().flat_map(|&cell| self.heap.fields(cell).filter(is_set)).map(|(field, _)| field);
-        let used = used.unique().collect_vec();
+        let used: HashSet<&Name> = used.collect();
         let (mut nodes, mut edges) = (Vec::new(), Vec::new());
         for (from, &cell) in cells.iter().enumerate() {
-            let (mut lines, earlier) = (vec![self.names.name(cell).to_owned()], edges.len());
+            let (mut lines, earlier, mut hidden) = (vec![self.names.name(cell).to_owned()], edges.len(), 0);
             for (field, value) in self.heap.fields(cell).filter(|(field, _)| used.contains(field)) {
                 match position(value).filter(|_| edges.len() - earlier < POINTERS) {
-                    Some(to) => edges.push((from, to, label(field))),
+                    Some(to) => edges.push(Edge { from, to, label: label(field) }),
                     None if *value == Value::Loc(Loc::NIL) => {}
+                    None if lines.len() > FIELDS => hidden += 1,
                     None => lines.push(format!("{field}: {}", self.names.brief(value))),
                 }
             }
+            lines.extend((hidden > 0).then(|| format!("… {hidden} more")));
             let (shaded, marked) = (self.shaded.contains(&cell), self.marked.contains(&cell));
             nodes.push(Node { is_cell: true, shaded, marked, ..Node::text(lines) });
         }
-        let forward = |from| edges.iter().filter(|edge| edge.0 == from && edge.1 > from).count();
-        let is_chain = (0..cells.len()).all(|from| forward(from) <= 1);
         let (pointers, data): (Vec<_>, Vec<_>) =
             self.vars.iter().partition(|(_, value)| position(value).is_some());
-        for to in pointers.iter().filter_map(|(_, value)| position(value)).unique() {
-            let holders = pointers.iter().filter(|(_, value)| position(value) == Some(to));
-            edges.push((nodes.len(), to, String::new()));
-            nodes.push(Node::text([holders.map(|(name, _)| name).join(", ")]));
+        let pointers = pointers.iter().filter_map(|(name, value)| Some((position(value)?, name)));
+        let holders = pointers.clone().into_group_map();
+        for to in pointers.map(|(to, _)| to).unique() {
+            edges.push(Edge { from: nodes.len(), to, label: String::new() });
+            nodes.push(Node::text([holders[&to].iter().join(", ")]));
         }
         let mut notes = data
             .iter()
@@ -156,6 +182,6 @@ impl Drawing<'_> {
             hidden => notes.push(format!("{hidden} more cells are not drawn")),
         }
         nodes.extend((!notes.is_empty()).then(|| Node::text(notes)));
-        Graph { nodes, edges, is_chain }
+        Graph { nodes, edges }
     }
 }

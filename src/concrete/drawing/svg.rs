@@ -10,6 +10,7 @@ use layout::core::style::StyleAttr;
 use layout::std_shapes::shapes::{Arrow, Element, ShapeKind};
 use layout::topo::layout::VisualGraph;
 
+use super::layers::Layers;
 use super::{Graph, INK, MARK, Node, PAPER, SHADE};
 
 const FONT: f64 = 13.;
@@ -17,40 +18,53 @@ const LINE: f64 = 17.;
 const MARGIN: f64 = 8.;
 /// From a box to the label of its loop, which is the room that the library leaves around every box.
 const LOOP: f64 = 30.;
+/// Enough for 100 cells in a row with four arrows abreast. `benches/drawing.rs` times it.
+const UNTANGLING_WORK: usize = 13_000;
 
 pub(super) fn render(graph: &Graph) -> String {
-    let direction = if graph.is_chain { Orientation::LeftToRight } else { Orientation::TopToBottom };
+    let (is_chain, layers) = (graph.is_chain(), Layers::new(graph.nodes.len(), &graph.edges));
+    let direction = if is_chain { Orientation::LeftToRight } else { Orientation::TopToBottom };
     let mut visual = VisualGraph::new(direction);
+    // Its check for cycles follows every path, and a doubly linked list has exponentially many.
+    visual.dag.set_validate(false);
     // The library takes characters to be square, so a smaller font measures ours better.
     let look = StyleAttr { font_size: 7, ..StyleAttr::simple() };
     // Loops go on a side that other arrows leave free.
-    let side = if graph.is_chain { Point::new(0., -1.) } else { Point::new(1., 0.) };
+    let side = if is_chain { Point::new(0., -1.) } else { Point::new(1., 0.) };
     let loop_label = |id: usize| {
-        graph
-            .edges
-            .iter()
-            .filter(|(from, to, _)| (*from, *to) == (id, id))
-            .map(|(.., label)| label)
-            .join(", ")
+        graph.edges.iter().filter(|edge| edge.is_loop() && edge.from == id).map(|edge| &edge.label).join(", ")
     };
+    let widest_label = graph.edges.iter().map(|edge| extent(&[&edge.label]).x).fold(0., f64::max);
     let element = |(id, node): (usize, &Node)| {
         let size = extent(&node.lines).add(Point::new(2. * MARGIN, MARGIN));
         let mut element = Element::create(ShapeKind::new_box(""), look.clone(), direction, size);
+        // The library moves waypoints by whole numbers, and panics if one lands exactly on the next. So a box,
+        // and no label, sets the depth of its layer, and that is no whole number.
+        let beyond_labels = if is_chain { (widest_label - size.x).max(0.) } else { 0. };
+        let mut halo = element.pos.size(true).sub(size).add(Point::new(beyond_labels + 0.123, 0.123));
         let label = loop_label(id);
         if !label.is_empty() {
-            let room = Point::new(side.x.abs(), side.y.abs()).scale(2. * depth(extent(&[label]), side));
-            let halo = element.pos.size(true).sub(size).add(room);
-            element.pos = Position::new(Point::zero(), size, Point::zero(), halo);
+            halo = halo.add(Point::new(side.x.abs(), side.y.abs()).scale(2. * depth(extent(&[label]), side)));
         }
+        element.pos = Position::new(Point::zero(), size, Point::zero(), halo);
         element
     };
     let handles = graph.nodes.iter().enumerate().map(|node| visual.add_node(element(node))).collect_vec();
-    for (from, to, label) in graph.edges.iter().filter(|(from, to, _)| from != to) {
-        visual.add_edge(Arrow { look: look.clone(), ..Arrow::simple(label) }, handles[*from], handles[*to]);
+    // It also follows every path from each new arrow's end. Added from the top down, an arrow has none there yet.
+    let arrows = graph.edges.iter().filter(|edge| !edge.is_loop()).map(|edge| {
+        let arrow = Arrow { look: look.clone(), ..Arrow::simple(&edge.label) };
+        match layers.of(edge.from) < layers.of(edge.to) {
+            true => (edge.from, edge.to, arrow),
+            false => (edge.to, edge.from, arrow.reverse()),
+        }
+    });
+    for (upper, lower, arrow) in arrows.sorted_by_key(|&(upper, lower, _)| (layers.of(upper), upper, lower)) {
+        visual.add_edge(arrow, handles[upper], handles[lower]);
     }
     let mut canvas = Canvas::default();
     // Untangling the arrows could swap a tree's left and right.
-    visual.do_it(false, !graph.is_chain, false, &mut canvas);
+    let untangle = is_chain && layers.crossing_work(&graph.edges) <= UNTANGLING_WORK;
+    visual.do_it(false, !untangle, false, &mut canvas);
     for (id, (node, handle)) in graph.nodes.iter().zip(handles).enumerate() {
         let (centre, size) = (visual.pos(handle).center(), visual.pos(handle).size(false));
         let label = loop_label(id);
