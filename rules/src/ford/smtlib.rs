@@ -11,14 +11,29 @@ use rustc_hash::FxHashSet;
 const HEADER: &str = "\
 ; SMT-LIB reads a recursive definition as any fixpoint, where FO-RD means the least one. So a model of this script
 ; need not be one of the original, and a function whose recursion does not end can make the script contradictory.
+(set-logic ALL)
 (declare-sort Loc 0)
 (declare-const nil Loc)
 ";
 
-/// What SMT-LIB or Z3 has a meaning for.
-const RESERVED: &str = "_ abs and array as assert complement concat const default difference distinct div exists ext extract \
-    false forall head implies insert intersect intersection is iff ite lambda let map match max member min mod nil not or par \
-    pi euler rem repeat select setminus store subset tail true union xor BINARY DECIMAL HEXADECIMAL NUMERAL STRING";
+/// What SMT-LIB, Z3 or cvc5 has a meaning for, as far as it could be a name of ours: none has a `-` or a `.`.
+const RESERVED: &[&str] = &[
+    // Reserved words and commands.
+    "_ as exists forall lambda let match par BINARY DECIMAL HEXADECIMAL NUMERAL STRING",
+    "assert echo exit pop push reset include simplify",
+    // The standard's theories.
+    "and distinct false ite not or true xor",
+    "abs div divisible is_int mod to_int to_real select store char",
+    "concat extract repeat rotate_left rotate_right sign_extend zero_extend",
+    "int2bv nat2bv int_to_bv sbv_to_int ubv_to_int",
+    "fp to_fp to_fp_unsigned NaN RNA RNE RTN RTP RTZ roundNearestTiesToAway roundNearestTiesToEven",
+    "roundTowardNegative roundTowardPositive roundTowardZero",
+    // The solvers' own.
+    "array complement const default difference eqrange ext intersect intersection map member setminus subset union",
+    "head insert is nil tail tuple update bag iff implies sep pto wand",
+    "euler exp iand max min pi rem sqrt sin cos tan sec csc cot sinh cosh tanh",
+    "asin acos atan asinh acosh atanh arcsin arccos arctan arcsec arccsc arccot",
+];
 
 /// The script for the result of [`reduce`](super::reduce). A lemma becomes a defined constant.
 pub fn smtlib(declarations: &[Declaration]) -> String {
@@ -72,12 +87,18 @@ fn sort(sort: Sort) -> &'static str {
     }
 }
 
+/// Quoting would not help, since `|and|` is the same symbol as `and`.
+fn is_reserved(name: &str) -> bool {
+    // The operators on bit vectors are many, and each version of the standard adds some.
+    name.starts_with("bv") || RESERVED.iter().any(|words| words.split(' ').contains(&name))
+}
+
 /// Any character but a plain one is spelled by its number, so no two names meet and none ends a symbol.
 fn symbol(name: &str) -> String {
     let spell = |c: char| {
         if c.is_ascii_alphanumeric() || c == '_' { c.to_string() } else { format!("${:x}$", u32::from(c)) }
     };
-    name.chars().map(spell).chain(RESERVED.split(' ').contains(&name).then(|| "!".to_owned())).collect()
+    name.chars().map(spell).chain(is_reserved(name).then(|| "!".to_owned())).collect()
 }
 
 struct Script<'a> {

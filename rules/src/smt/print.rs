@@ -4,7 +4,7 @@ use std::fmt::{self, Display, Formatter};
 
 use num_bigint::Sign;
 
-use super::{FunctionId, NodeId, Operator, Query, Question, Sort};
+use super::{FunctionId, Node, NodeId, Operator, Query, Question, Sort};
 
 impl Display for Sort {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
@@ -21,6 +21,9 @@ impl Display for Query {
         let mut plain = self.clone();
         plain.formulas.spell_out();
         let script = Script::new(&plain);
+        let is_product = |node: &Node| matches!(node.operator, Operator::Mul | Operator::Div | Operator::Mod);
+        let logic = if plain.formulas.nodes().any(is_product) { "QF_UFNIA" } else { "QF_UFLIA" };
+        writeln!(f, "; cvc5 reads this with --incremental.\n(set-logic {logic})")?;
         script.declarations(f)?;
         for &assertion in &plain.formulas.assertions {
             script.command(f, "(assert ", assertion, ")")?;
@@ -91,7 +94,7 @@ impl<'a> Script<'a> {
         Ok(())
     }
 
-    /// The index keeps it unique, and of the user's text only what cannot end a symbol is kept.
+    /// The index keeps it apart from every other name and reserved word, and of the user's text only what cannot end a symbol is kept.
     fn name(&self, function: FunctionId) -> String {
         let label = &self.query.formulas.functions[function.index()].label;
         let plain = label.replace(|c: char| !c.is_ascii_alphanumeric() && c != '.', "_");
@@ -131,8 +134,13 @@ impl<'a> Script<'a> {
             Operator::Div => "div".to_owned(),
             Operator::Mod => "mod".to_owned(),
         };
-        if node.args.is_empty() {
-            return f.write_str(&head);
+        match (&node.operator, &node.args[..]) {
+            (_, []) => return f.write_str(&head),
+            // The standard gives these at least two operands.
+            (Operator::And | Operator::Or | Operator::Add | Operator::Mul, &[only]) => {
+                return self.term(f, only);
+            }
+            _ => {}
         }
         write!(f, "({head}")?;
         for &arg in &node.args {
