@@ -29,12 +29,15 @@ impl Parser<'_> {
 
     fn recovering_statement(&mut self) -> Statement {
         let (start, span) = (self.begin(), self.span());
-        // The semicolons of `for (…; …; …)` end no statement.
-        let is_for = self.at_word("for");
+        let (is_for, is_do) = (self.at_word("for"), self.at_word("do"));
         let mut declared = Vec::new();
         self.nested(|parser| parser.statement(&mut declared)).unwrap_or_else(|_| {
             self.skip(start, |parser| match parser.peek() {
-                Kind::Semicolon => !is_for,
+                // These are still part of a loop: `for (…; …; …)`, `decreases n; {` and `do { … } while`.
+                Kind::Semicolon => {
+                    !is_for && !matches!(parser.peek_second(), Kind::OpenBrace | Kind::Invariant)
+                }
+                Kind::While if is_do => false,
                 Kind::CloseBrace => true,
                 Kind::Var | Kind::If | Kind::While | Kind::Return | Kind::Assert | Kind::Assume => {
                     parser.position() > start && parser.at_line_start()
