@@ -1,6 +1,7 @@
 //! Times whole processes, from cold, on the library and on the corpus in `FRAMELOG_CORPUS`.
 //!
-//! Runs with and without the Datalog tier alternate, so that noise hits both alike.
+//! Runs with and without the Datalog tier alternate, so that noise hits both alike. So do those of another build of
+//! framelog, if `FRAMELOG_RELEASED` names one.
 
 #[path = "../tests/support/mod.rs"]
 mod support;
@@ -9,7 +10,8 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use support::Project;
+use itertools::Itertools;
+use support::{BINARY, Project, Run};
 
 const RUNS: usize = 3;
 
@@ -28,18 +30,18 @@ struct Measure {
 }
 
 /// One process for each path.
-fn measure(project: &Project, paths: &[PathBuf], flags: &[&str]) -> Measure {
+fn measure(binary: &str, project: &Project, paths: &[PathBuf], flags: &[&str]) -> Measure {
     let mut total = Measure::default();
     for path in paths {
         let args = [&["verify", path.to_str().unwrap(), "--no-cache", "--format=json"], flags].concat();
         let start = Instant::now();
-        let run = project.run(&args);
+        let run = Run::of(support::command(binary, project.path()).args(args));
         total.time += start.elapsed();
         let report = run.json();
         let count = |group: &str, key: &str| report[group][key].as_u64().expect("reports have this count");
         total.failures += count("summary", "refuted") + count("summary", "unknown");
         total.queries += count("stats", "solver_queries");
-        total.obligations += count("stats", "obligations");
+        total.obligations += count("stats", "obligations") - report["stats"]["trivial"].as_u64().unwrap_or(0);
         total.closed += count("stats", "closed_by_datalog");
     }
     total
@@ -57,13 +59,20 @@ fn compare(
     paths: &[PathBuf],
     runs: usize,
 ) -> io::Result<()> {
-    let pair = |_| (measure(project, paths, &[]), measure(project, paths, &["--no-datalog"]));
-    let (with, without): (Vec<_>, Vec<_>) = (0..runs).map(pair).unzip();
+    let other = std::env::var("FRAMELOG_RELEASED").ok();
+    let round = |_| {
+        let released = other.as_ref().map(|binary| measure(binary, project, paths, &[]));
+        (measure(BINARY, project, paths, &[]), measure(BINARY, project, paths, &["--no-datalog"]), released)
+    };
+    let (with, without, released): (Vec<_>, Vec<_>, Vec<_>) = (0..runs).map(round).multiunzip();
     let (with, without) = (median(with), median(without));
+    let released = Option::from_iter(released).map(median);
+    let against =
+        released.map(|it| format!("{:.2}", with.time.div_duration_f64(it.time))).unwrap_or_default();
     let ratio = without.time.as_secs_f64() / with.time.as_secs_f64();
     writeln!(
         out,
-        "| {name} | {:.3} s | {} | {} of {} | {:.3} s | {} | {ratio:.1} | {} / {} |",
+        "| {name} | {:.3} s | {} | {} of {} | {:.3} s | {} | {ratio:.1} | {} / {} | {against} |",
         with.time.as_secs_f64(),
         with.queries,
         with.closed,
@@ -79,9 +88,9 @@ fn main() -> io::Result<()> {
     let (project, out) = (Project::new(), &mut io::stdout().lock());
     writeln!(
         out,
-        "| | Time | Queries | Closed by Datalog | Time without | Queries without | Ratio | Not verified |"
+        "| | Time | Queries | Closed by Datalog | Time without | Queries without | Ratio | Not verified | Time against the released build |"
     )?;
-    writeln!(out, "|---|---|---|---|---|---|---|---|")?;
+    writeln!(out, "|---|---|---|---|---|---|---|---|---|")?;
     project.write("one.fl", ONE_PROCEDURE);
     compare(out, &project, "one list procedure", &[project.path().join("one.fl")], 7 * RUNS)?;
     if std::env::var_os("FRAMELOG_CORPUS").is_some() {
@@ -101,5 +110,5 @@ fn main() -> io::Result<()> {
             }
         }
     }
-    compare(out, &project, "the library", &[support::repository().join("std")], 1)
+    compare(out, &project, "the library", &[support::repository().join("std")], RUNS)
 }

@@ -5,7 +5,8 @@ use std::path::Path;
 use std::{fs, io};
 
 /// Watching `../std` also makes a change to the library embed it again.
-const INPUTS: [&str; 5] = ["src", "../frontend/src", "../rules/src", "../std", "../Cargo.lock"];
+const INPUTS: [&str; 6] =
+    ["src", "../core/src", "../frontend/src", "../rules/src", "../std", "../Cargo.lock"];
 
 fn main() -> io::Result<()> {
     let mut hasher = DefaultHasher::new();

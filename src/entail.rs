@@ -4,12 +4,12 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use clap::Args;
+use framelog_core::Lemma;
 use framelog_engine::entailment::{Answer, decide};
 use framelog_engine::workspace::Message;
-use framelog_frontend::core::Lemma;
 use framelog_frontend::{Code, Diagnostic, Severity, entailment};
-use framelog_rules::heap_file::Names;
-use framelog_rules::refute::Replay;
+use framelog_rules::concrete::heap_file::Names;
+use framelog_rules::verify::refute::Replay;
 use itertools::Itertools;
 
 use crate::counterexample::sketch;

@@ -7,6 +7,7 @@ mod entail;
 mod exit;
 mod explain;
 mod input;
+mod log;
 mod lsp;
 mod output;
 mod printable;
@@ -33,6 +34,7 @@ fn main() -> ExitCode {
         return prover::serve_solver().map_or(Exit::Internal, |()| Exit::Success).into();
     }
     panic::set_hook(Box::new(report_panic));
+    log::start();
     // Deeply nested programs need more stack than a main thread has.
     let result = match thread::Builder::new().stack_size(STACK_BYTES).spawn(cli::run) {
         Ok(command) => command.join().unwrap_or(Err(Failure::Reported(Exit::Internal))),

@@ -38,6 +38,9 @@ struct Args {
     /// silicon.jar, to run on the first size with the `z3` on the PATH
     #[arg(long)]
     silicon: Option<PathBuf>,
+    /// Another build of framelog, to run on each size too
+    #[arg(long)]
+    released: Option<String>,
     /// Only write the codebase of the first size into this folder
     #[arg(long)]
     write: Option<PathBuf>,
@@ -59,16 +62,27 @@ fn main() {
         let lines: usize = files.iter().map(|file| write::framelog(file).lines().count()).sum();
         println!("{size} procedures, {lines} lines");
 
-        let cold = median("cold", args.runs, || {
-            drop(fs::remove_dir_all(folder.join(".framelog-cache")));
-            verify(folder, size, size)
-        });
-        median("warm cache", WARM_RUNS, || verify(folder, size, 0));
+        let measure = |binary, files: &mut [File]| {
+            let cold = median("cold", args.runs, || {
+                drop(fs::remove_dir_all(folder.join(".framelog-cache")));
+                verify(binary, folder, size, size)
+            });
+            median("warm cache", WARM_RUNS, || verify(binary, folder, size, 0));
+            (cold, saves(binary, folder, files))
+        };
+        let (cold, save) = measure(BINARY, &mut files);
+        if let Some(released) = &args.released {
+            println!("  the released build:");
+            let mut files = generate::codebase(size);
+            write_all(folder, &files);
+            let theirs = measure(released, &mut files);
+            let (cold, save) = (cold.div_duration_f64(theirs.0), save.div_duration_f64(theirs.1));
+            println!("  against it: cold takes {cold:.2} times as long, a save {save:.2} times");
+        }
         if let Some(jar) = args.silicon.as_ref().filter(|_| first.is_none()) {
             let silicon = median("Silicon, cold", args.runs, || silicon(jar, &folder.join("all.vpr")));
             println!("  Silicon takes {:.1} times as long", silicon.div_duration_f64(cold));
         }
-        let save = saves(folder, &mut files);
         let (first_size, first_cold, first_save) = *first.get_or_insert((size, cold, save));
         if size != first_size {
             let (cold, save) = (cold.div_duration_f64(first_cold), save.div_duration_f64(first_save));
@@ -95,8 +109,8 @@ fn median(name: &str, runs: usize, run: impl FnMut() -> Measured) -> Duration {
     wall
 }
 
-fn verify(folder: &Path, size: usize, rechecked: usize) -> Measured {
-    let measured = measure::run(support::command(BINARY, folder).args(["verify", "--format=json"]));
+fn verify(binary: &str, folder: &Path, size: usize, rechecked: usize) -> Measured {
+    let measured = measure::run(support::command(binary, folder).args(["verify", "--format=json"]));
     let report: Value = serde_json::from_str(&measured.stdout).unwrap();
     assert_eq!([&report["summary"]["verified"], &report["stats"]["items_rechecked"]], [size, rechecked]);
     assert!(rechecked > 0 || report["stats"]["solver_queries"] == 0);
@@ -115,8 +129,8 @@ fn silicon(jar: &Path, file: &Path) -> Measured {
 }
 
 /// The median time from the save of an edit, to a random procedure's body, until its verdict has been read.
-fn saves(folder: &Path, files: &mut [File]) -> Duration {
-    let mut watch = Child::of(support::command(BINARY, folder).args(["watch", "--format=json"]));
+fn saves(binary: &str, folder: &Path, files: &mut [File]) -> Duration {
+    let mut watch = Child::of(support::command(binary, folder).args(["watch", "--format=json"]));
     let (summary, mut rng) = (watch.json()["summary"].take(), Rng::with_seed(2));
     let times = (0..SAVES).map(|_| {
         let file = rng.choice(files.iter_mut()).unwrap();

@@ -34,3 +34,9 @@ test("a keyword within a name, or used as one, is plain", async () => {
   assert.equal(await highlights("var inner = use;"), "var:storage =:keyword");
   assert.equal(await highlights("use split(x);"), "use:keyword split:entity");
 });
+
+test("new words are keywords only where a name could not stand", async () => {
+  assert.equal(await highlights("break; i += len(s);"), "break:keyword +=:keyword len:support");
+  assert.equal(await highlights("borrows list(x)"), "borrows:keyword list:entity");
+  assert.equal(await highlights("break = borrows - len;"), "=:keyword -:keyword");
+});

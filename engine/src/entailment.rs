@@ -1,21 +1,20 @@
 //! Decides an SL-COMP problem with the prover and the search for counterexamples.
 
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, mpsc};
-use std::thread;
+use std::sync::Arc;
 
+use framelog_core::Lemma;
 use framelog_frontend::Diagnostic;
-use framelog_frontend::core::{Lemma, Site};
 use framelog_frontend::entailment::Entailment;
-use framelog_rules::check::{Check, CheckKind};
-use framelog_rules::refute::{Effort, Replay};
-use framelog_rules::task::{Item, Task};
+use framelog_rules::check::Check;
+use framelog_rules::verify::refute::{Effort, Replay};
+use framelog_rules::verify::task::{Item, Task};
 use itertools::Itertools;
 
+use crate::Deadline;
 use crate::prover::{Error, Memory, Options, Prover};
 
 /// Most problems that are satisfiable are so in a small heap, which takes less to find than a proof takes to fail.
-const GLANCE: Effort = Effort(300_000);
+const QUICK_SEARCH: Effort = Effort(300_000);
 
 pub enum Answer {
     Unsat,
@@ -29,29 +28,20 @@ pub enum Answer {
 
 /// The time limit in `options` bounds the whole problem.
 pub fn decide(problem: &Entailment, options: Options) -> Result<Answer, Error> {
-    let (timeout, late) = (options.timeout, &AtomicBool::new(false));
-    let answer = thread::scope(|scope| {
-        // The timer stops waiting when the sender is dropped.
-        let (_working, finished) = mpsc::channel::<()>();
-        scope.spawn(move || late.store(finished.recv_timeout(timeout).is_err(), Ordering::SeqCst));
-        pursue(problem, &mut Prover::new(options, Memory::default()), late)
-    });
-    match answer {
-        Err(Error::Cancelled) => Ok(Answer::OutOfTime),
-        answer => answer,
+    let deadline = Deadline::default().within(options.timeout);
+    match answer(problem, &mut Prover::new(options, Memory::default()), &deadline)? {
+        Answer::Undecided if deadline.is_due() => Ok(Answer::OutOfTime),
+        answer => Ok(answer),
     }
 }
 
-fn pursue(problem: &Entailment, prover: &mut Prover, late: &AtomicBool) -> Result<Answer, Error> {
+fn answer(problem: &Entailment, prover: &mut Prover, deadline: &Deadline) -> Result<Answer, Error> {
     let (program, theory) = (&problem.program, Arc::new(problem.program.theory.clone()));
     let mut open = program.lemmas.iter().collect_vec();
-    for effort in [GLANCE, Effort::THOROUGH] {
+    for effort in [QUICK_SEARCH, Effort::THOROUGH] {
         for &lemma in &open {
-            let (item, claim) = (
-                Item::Lemma(lemma.clone()),
-                Check { site: Site::NAME, kind: CheckKind::Lemma, conjunct: None },
-            );
-            let found = prover.search(&item, program, &[claim], effort, late)?.counterexamples;
+            let item = Item::Lemma(lemma.clone());
+            let found = prover.search(&item, program, &[Check::LEMMA], effort, deadline)?.counterexamples;
             if let Some(replay) = found.iter().find_map(|found| found.replay(&item, program)) {
                 return Ok(problem
                     .counterexample_doubt
@@ -59,15 +49,10 @@ fn pursue(problem: &Entailment, prover: &mut Prover, late: &AtomicBool) -> Resul
                     .map_or_else(|| Answer::Sat(lemma.clone(), Box::new(replay)), Answer::Inexact));
             }
         }
-        if effort == GLANCE && problem.proof_doubt.is_none() {
+        if effort == QUICK_SEARCH && problem.proof_doubt.is_none() {
             for lemma in std::mem::take(&mut open) {
-                let task = Task {
-                    item: Item::Lemma(lemma.clone()),
-                    theory: theory.clone(),
-                    callees: Default::default(),
-                    lemmas: Vec::new(),
-                };
-                open.extend((!prover.prove(&task, late)?.unproved.is_empty()).then_some(lemma));
+                let task = Task::of_lemma(lemma.clone(), theory.clone());
+                open.extend((!prover.prove(&task, deadline)?.unproved.is_empty()).then_some(lemma));
             }
         }
     }

@@ -1,5 +1,7 @@
 //! The sizes past which input is refused at once, so that no file can exhaust the stack, the memory or the user.
 
+pub use framelog_core::check::{EXPANSION, GROUP};
+
 /// The size of a source file.
 pub const FILE_BYTES: usize = 16 << 20;
 
@@ -9,12 +11,6 @@ pub const NESTING: usize = 4_000;
 
 /// The length of an integer literal.
 pub const INTEGER_DIGITS: usize = 200;
-
-/// The number of subexpressions in a definition once those that it uses are written out in it.
-pub const EXPANSION: usize = 100_000;
-
-/// The number of definitions that are recursive with each other.
-pub const GROUP: usize = 500;
 
 /// The number of errors reported for one file.
 pub const ERRORS: usize = 100;

@@ -1,6 +1,6 @@
 //! What can go wrong in a procedure or lemma. The prover and the reference semantics name it alike.
 
-use framelog_frontend::core::{Name, Site};
+use framelog_core::{Name, Site};
 use serde::{Deserialize, Serialize};
 
 /// One thing that must hold, and the text that asks for it.
@@ -19,8 +19,12 @@ pub enum CheckKind {
     Access,
     /// A location that is freed is owned.
     Free,
+    /// A location that is written, freed or given to a callee to write is not borrowed.
+    Borrowed,
     /// A divisor in code is not zero.
     Division,
+    /// An index in code is within its sequence.
+    Index,
     /// The callee's precondition holds.
     Precondition(Name),
     /// The caller owns the support of the callee's precondition.
@@ -41,13 +45,20 @@ pub enum CheckKind {
     Lemma,
 }
 
+impl Check {
+    /// That a lemma holds, in all its conjuncts.
+    pub const LEMMA: Self = Self { site: Site::NAME, kind: CheckKind::Lemma, conjunct: None };
+}
+
 impl CheckKind {
     /// The stable name that reports use.
     pub fn code(&self) -> &'static str {
         match self {
             CheckKind::Access => "access",
             CheckKind::Free => "free",
+            CheckKind::Borrowed => "borrowed",
             CheckKind::Division => "division",
+            CheckKind::Index => "index",
             CheckKind::Precondition(_) => "precondition",
             CheckKind::CallOwnership(_) => "call-ownership",
             CheckKind::InvariantEntry => "invariant-entry",

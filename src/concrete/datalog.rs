@@ -3,10 +3,10 @@
 use std::io::Write;
 
 use clap::Args;
-use framelog_frontend::build;
-use framelog_frontend::core::Definition;
+use framelog_core::Definition;
+use framelog_core::build;
 use framelog_frontend::text::composed;
-use framelog_rules::concrete::compile;
+use framelog_rules::concrete::compile::compile;
 use framelog_rules::reference::Logic;
 use itertools::Itertools;
 

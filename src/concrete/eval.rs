@@ -4,8 +4,8 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use clap::Args;
+use framelog_core::Name;
 use framelog_engine::workspace::Location;
-use framelog_frontend::core::Name;
 use framelog_rules::reference::{Env, Evaluator, Locs, Value};
 use itertools::Itertools;
 use serde_json::json;

@@ -1,10 +1,10 @@
 //! What the reference semantics finds, in words.
 
+use framelog_core::{Expr, Site};
 use framelog_engine::workspace::{Location, Sources};
-use framelog_frontend::core::{Expr, Site};
 use framelog_frontend::{Language, print};
 use framelog_rules::check::CheckKind;
-use framelog_rules::heap_file::Names;
+use framelog_rules::concrete::heap_file::Names;
 use framelog_rules::reference::{Cause, Event, Fault, Loc, Locs, Value, Why};
 use itertools::Itertools;
 
@@ -91,6 +91,7 @@ pub(crate) fn fault(fault: &Fault, names: &Names, sources: &Sources) -> Vec<Stri
     vec![match fault.check.kind {
         CheckKind::Leak => format!("{cells} still owned, but outside the postcondition's support"),
         CheckKind::LoopLeak => format!("{cells} still owned, but outside the invariant's support"),
+        CheckKind::Borrowed => format!("{cells} borrowed"),
         _ => format!("{cells} not owned"),
     }]
 }

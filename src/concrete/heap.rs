@@ -4,11 +4,11 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
+use framelog_core::{Theory, Var};
 use framelog_engine::workspace::{Location, Message, ReadError, Source};
-use framelog_frontend::core::{Theory, Var};
 use framelog_frontend::text::{Span, decode_unlimited};
 use framelog_frontend::{Code, Severity};
-use framelog_rules::heap_file::{FILE_BYTES, HeapError, HeapFile};
+use framelog_rules::concrete::heap_file::{FILE_BYTES, HeapError, HeapFile};
 
 use crate::exit::{Failure, Result};
 use crate::render;

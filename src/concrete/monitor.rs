@@ -7,7 +7,7 @@ use clap::Args;
 use crossbeam_channel::Receiver;
 use framelog_engine::concrete::{Error, Reading};
 use framelog_frontend::text::{Encoding, LineIndex, decode_unlimited};
-use framelog_rules::heap_file::{FILE_BYTES, HeapError, Names};
+use framelog_rules::concrete::heap_file::{FILE_BYTES, HeapError, Names};
 use framelog_rules::reference::{Loc, Locs, Value};
 use serde_json::json;
 

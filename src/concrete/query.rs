@@ -6,12 +6,12 @@ use std::time::Duration;
 
 use clap::Args;
 use clap::builder::RangedU64ValueParser;
+use framelog_core::Name;
 use framelog_engine::concrete::{ClusterError, Error, Monitor, Reading, Workers};
 use framelog_engine::workspace::{Loaded, Location, Message, Source};
-use framelog_frontend::core::Name;
 use framelog_frontend::text::{Span, normalize};
 use framelog_frontend::{Code, Diagnostic, Expression, Scope, Severity, check_expression};
-use framelog_rules::heap_file::{HeapFile, Names};
+use framelog_rules::concrete::heap_file::{HeapFile, Names};
 use framelog_rules::reference::{Instance, Logic, Value};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use itertools::Itertools;

@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use framelog_core::{Declaration, Site, Statement, StatementKind, Var};
 use framelog_engine::workspace::Loaded;
-use framelog_frontend::core::{Declaration, Site, Statement, StatementKind, Var};
 use framelog_frontend::text::composed;
 use framelog_rules::reference::{Env, Evaluator, Execution, Limits, Locs, Logic, Oracle, Outcome, Value};
 use itertools::Itertools;
@@ -64,9 +64,9 @@ pub(crate) fn run(args: RunArgs) -> Result {
                 &procedure.contract,
                 procedure.body.iter().flat_map(|body| Statement::all(&body.statements)),
             );
-            (&contract.params, &contract.results[..], &contract.requires, body.collect())
+            (&contract.params, &contract.results[..], contract.precondition(), body.collect())
         }
-        Declaration::Lemma(lemma) => (&lemma.params, &[][..], &lemma.requires, Vec::new()),
+        Declaration::Lemma(lemma) => (&lemma.params, &[][..], lemma.requires.clone(), Vec::new()),
         _ => unreachable!("only procedures and lemmas are found"),
     };
     let open = statements.into_iter().filter_map(|statement| match &statement.kind {
@@ -106,7 +106,7 @@ pub(crate) fn run(args: RunArgs) -> Result {
     let mut freed = Locs::new();
     if let (Outcome::Returned(returned), Declaration::Procedure(_)) = (&run.outcome, declaration) {
         let at_entry = Evaluator::new(&logic, &file.model)
-            .support(requires, &Env::of(params, values))
+            .support(&requires, &Env::of(params, values))
             .unwrap_or_default();
         let was_owned = run
             .state

@@ -2,10 +2,10 @@
 
 use std::io::{self, BufWriter, Write};
 
+use framelog_core::{Declaration, Name, Site, Var};
 use framelog_engine::workspace::{self, Loaded, Message};
-use framelog_frontend::core::{Declaration, Name, Site, Var};
 use framelog_frontend::{Code, Severity};
-use framelog_rules::heap_file::HeapFile;
+use framelog_rules::concrete::heap_file::HeapFile;
 use framelog_rules::reference::{EvalError, Locs, Outcome, Run, Step, Stop};
 use itertools::Itertools;
 use serde_json::{Map, json};

@@ -1,11 +1,11 @@
 //! One counterexample in the names of the source: where it starts, what it does, and why that is wrong.
 
+use framelog_core::{Declaration, Name, Site, Statement, StatementKind, Var, build};
 use framelog_engine::workspace::{Failure, Location, Sources};
 use framelog_frontend::Item;
-use framelog_frontend::core::{Declaration, Name, Site, Statement, StatementKind, Var};
-use framelog_rules::heap_file::{HeapFile, Names};
+use framelog_rules::concrete::heap_file::{HeapFile, Names};
 use framelog_rules::reference::{Event, Heap, Locs, Model, State, Step, Value};
-use framelog_rules::refute::{Replay, Start};
+use framelog_rules::verify::refute::{Replay, Start};
 use itertools::Itertools;
 
 use super::scope::{self, Moment};
@@ -69,6 +69,24 @@ impl<'a> Case<'a> {
         })
     }
 
+    /// Whether a procedure changes no cell, and its contract does not say so.
+    fn only_reads(&self, name: &Name) -> bool {
+        let Some(Declaration::Procedure(procedure)) =
+            self.sources.find(name).map(|(_, item)| &item.declaration)
+        else {
+            return false;
+        };
+        let may_write = |statement: &Statement| match &statement.kind {
+            StatementKind::Call { callee, .. } => callee != name,
+            kind => {
+                matches!(kind, StatementKind::Store { .. } | StatementKind::Alloc(_) | StatementKind::Free(_))
+            }
+        };
+        build::constant(&procedure.contract.borrows).is_some()
+            && self.replay.before.heap != self.replay.entry.heap
+            && procedure.body.as_ref().is_some_and(|body| !Statement::all(&body.statements).any(may_write))
+    }
+
     /// The kind of start, as JSON names it, and its place.
     pub(super) fn start(&self) -> (&'static str, Location) {
         match self.replay.start {
@@ -101,6 +119,9 @@ impl<'a> Case<'a> {
     pub(super) fn advice(&self) -> Option<String> {
         let Start::Statement(site) = self.replay.start else { return None };
         let culprit = match self.callee(site) {
+            Some(callee) if self.only_reads(callee) => {
+                format!("the contract of `{callee}` is too weak: it writes nothing, so say what it `borrows`")
+            }
             Some(callee) => {
                 format!("the postcondition of `{callee}` is too weak: make it rule this state out")
             }

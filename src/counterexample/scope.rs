@@ -1,6 +1,6 @@
 //! The variables that a reader of the source would expect to see at a place in a procedure.
 
-use framelog_frontend::core::{Declaration, Expr, Procedure, Site, Statement, StatementKind, Var};
+use framelog_core::{Declaration, Expr, Procedure, Site, Statement, StatementKind, Var};
 use itertools::Itertools;
 
 #[derive(Clone, Copy, PartialEq, Eq)]

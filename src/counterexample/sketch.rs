@@ -1,7 +1,7 @@
 //! A small heap in a few lines of text, such as `x → a{key: 3} → b{key: 1} → nil`.
 
-use framelog_frontend::core::Name;
-use framelog_rules::heap_file::Names;
+use framelog_core::Name;
+use framelog_rules::concrete::heap_file::Names;
 use framelog_rules::reference::{Heap, Loc, Locs, Value};
 use itertools::Itertools;
 

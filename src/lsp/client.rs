@@ -15,13 +15,13 @@ use super::transport;
 use super::uri::Uri;
 
 /// What the editor has said that it supports.
-pub(super) struct Abilities {
+pub(super) struct Capabilities {
     pub(super) prefers_hints: bool,
     refresh: bool,
     progress: bool,
 }
 
-impl Abilities {
+impl Capabilities {
     /// Only these few are looked at, so an oddity among the many others does no harm.
     pub(super) fn of(capabilities: &Value) -> Self {
         let document = &capabilities["textDocument"];
@@ -49,13 +49,13 @@ enum ProgressState {
 }
 
 pub(super) struct Client {
-    abilities: Abilities,
+    abilities: Capabilities,
     requests: i32,
     progress: ProgressState,
 }
 
 impl Client {
-    pub(super) fn new(abilities: Abilities) -> Self {
+    pub(super) fn new(abilities: Capabilities) -> Self {
         Self { abilities, requests: 0, progress: ProgressState::Idle }
     }
 

@@ -20,7 +20,7 @@ use lsp_types::notification::{self, Notification as _};
 use lsp_types::request::{Initialize, Request as _};
 use serde_json::{Value, json};
 
-use self::client::{Abilities, Client};
+use self::client::{Capabilities, Client};
 use self::server::Server;
 use self::transport::{Inbox, Incoming};
 use crate::exit::{Exit, Failure, Result};
@@ -44,7 +44,7 @@ pub(crate) struct LspArgs {
 pub(crate) fn lsp(args: LspArgs) -> Result {
     let mut inbox = Inbox::of_standard_input()?;
     let Some((id, params)) = initialization(&mut inbox)? else { return Ok(Exit::Negative) };
-    let (folders, abilities) = (params.folders(), Abilities::of(&params.capabilities));
+    let (folders, abilities) = (params.folders(), Capabilities::of(&params.capabilities));
     let settings =
         Settings { interactive: true, ..args.session.settings(folders.first().map(PathBuf::as_path))? };
     let result = json!({
@@ -81,7 +81,7 @@ fn initialization(inbox: &mut Inbox) -> Result<Option<(RequestId, params::Initia
     Err(Failure::Input("the editor broke the protocol: its messages ended before `initialize`".to_owned()))
 }
 
-fn capabilities(abilities: &Abilities) -> Value {
+fn capabilities(abilities: &Capabilities) -> Value {
     let mut capabilities = json!({
         "positionEncoding": "utf-16",
         "textDocumentSync": {"openClose": true, "change": lsp_types::TextDocumentSyncKind::INCREMENTAL},

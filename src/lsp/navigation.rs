@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
+use framelog_core::{Declaration, DefinitionKind, Site};
 use framelog_engine::workspace::{Document, Location, Sources};
-use framelog_frontend::core::{Declaration, DefinitionKind, Site};
 use framelog_frontend::{Occurrence, Target, print};
-use framelog_rules::ford;
+use framelog_rules::paper::ford;
 use itertools::Itertools;
 use lsp_types::SymbolKind;
 

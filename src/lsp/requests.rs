@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
+use framelog_core::{Name, Site};
 use framelog_engine::workspace::{Location, Origin, Sources, canonical, discover};
-use framelog_frontend::core::{Name, Site};
 use framelog_frontend::text::Span;
 use framelog_frontend::{Target, print};
 use lsp_server::{ErrorCode, Request, Response};

@@ -2,8 +2,8 @@
 
 use std::cell::LazyCell;
 
+use framelog_core::Name;
 use framelog_engine::workspace::{AssumptionKind, FileReport, Location, Message, Sources, Status, Workspace};
-use framelog_frontend::core::Name;
 use framelog_frontend::text::Span;
 use lsp_types::DiagnosticSeverity;
 use serde_json::{Value, json};
@@ -34,7 +34,7 @@ pub(super) fn diagnostics(report: &FileReport, workspace: &Workspace, places: &m
     let own = sources.own();
     for (import, origin) in &own.imports {
         let imported = workspace.sources_of(origin);
-        if let Some(broken) = imported.documents().iter().find(|document| !document.is_verifiable()) {
+        if let Some(broken) = imported.documents().iter().find(|document| document.has_errors()) {
             let text = format!("this file is not verified, as `{}` has errors", broken.source.name());
             diagnostics.push(plain(&own.at(import.span), DiagnosticSeverity::WARNING, &text));
         }

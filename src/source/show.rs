@@ -3,7 +3,7 @@
 use clap::{Args, Subcommand, ValueEnum};
 use framelog_engine::workspace::Message;
 use framelog_frontend::{entailment, print};
-use framelog_rules::ford;
+use framelog_rules::paper::ford;
 
 use super::{convert, emit};
 use crate::exit::{Failure, Result};
@@ -66,7 +66,7 @@ fn problem(input: &FileArgs) -> Result {
     for doubt in problem.proof_doubt.iter().chain(&problem.counterexample_doubt) {
         output::warning(&format!("the translation is not exact: {}", doubt.message));
     }
-    emit(&problem.text)
+    emit(&print::declarations(&problem.declarations))
 }
 
 fn reduction(args: &FordArgs) -> Result {

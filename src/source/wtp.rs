@@ -3,12 +3,14 @@
 use std::sync::Arc;
 
 use clap::Args;
+use framelog_core::build;
+use framelog_core::{Contract, Declaration, Definition, DefinitionKind, Name, Procedure, StatementKind};
 use framelog_engine::workspace::{Loaded, Message};
-use framelog_frontend::core::{
-    Contract, Declaration, Definition, DefinitionKind, Name, Procedure, StatementKind,
-};
-use framelog_frontend::{Code, Severity, build, print, text};
-use framelog_rules::wtp::{Line, Wtp};
+use framelog_frontend::Code;
+use framelog_frontend::Severity;
+use framelog_frontend::print;
+use framelog_frontend::text;
+use framelog_rules::paper::wtp::{Line, Wtp};
 use itertools::Itertools;
 
 use crate::exit::{Failure, Result};
@@ -41,7 +43,7 @@ pub(crate) fn wtp(args: &WtpArgs) -> Result {
         Failure::Input(format!("there is no procedure `{}`{help}", args.procedure))
     })?;
     let name = &procedure.contract.name;
-    let wtp = framelog_rules::wtp::wtp(&loaded.program, procedure, args.steps).map_err(|refusal| {
+    let wtp = framelog_rules::paper::wtp::wtp(&loaded.program, procedure, args.steps).map_err(|refusal| {
         let text = format!("cannot compute the weakest tightest precondition of `{name}`: {refusal}");
         render::reject(&[Message::new(
             Severity::Error,
@@ -71,7 +73,7 @@ fn file(contract: &Contract, wtp: &Wtp) -> Result<String> {
         body: body.clone(),
         group: Vec::new(),
     };
-    // A contract may branch on a support or take a set of locations, and a predicate may not.
+    // A contract may branch on a support, and a predicate may not.
     let contract = Contract {
         name,
         params,
@@ -79,6 +81,7 @@ fn file(contract: &Contract, wtp: &Wtp) -> Result<String> {
         requires: body,
         ensures: build::boolean(true),
         may_leak: true,
+        borrows: build::boolean(true),
     };
     let header = Procedure { contract: Arc::new(contract), body: None };
     let mut cause = String::new();

@@ -4,8 +4,8 @@ use std::io::{self, Write};
 use std::time::Duration;
 
 use anstyle::Style;
+use framelog_core::Declaration;
 use framelog_engine::workspace::{ItemReport, Location, Message, Status};
-use framelog_frontend::core::Declaration;
 use framelog_frontend::print;
 use itertools::Itertools;
 

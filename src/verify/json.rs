@@ -1,7 +1,7 @@
 //! The report for programs. Keys may be added, but none may change its meaning.
 
+use framelog_core::Declaration;
 use framelog_engine::workspace::{Assumption, Failure, ItemKind, Location, Message};
-use framelog_frontend::core::Declaration;
 use framelog_frontend::print;
 use serde_json::{Value, json};
 
@@ -27,8 +27,10 @@ pub(super) fn report(
         json!({"verified": tally.verified, "refuted": tally.refuted, "unknown": tally.unknown});
     report["stats"] = json!({
         "obligations": stats.obligations,
+        "trivial": stats.trivial,
         "closed_by_datalog": stats.closed_by_datalog,
         "access_obligations": stats.access_obligations,
+        "access_trivial": stats.access_trivial,
         "access_closed_by_datalog": stats.access_closed_by_datalog,
         "solver_queries": stats.solver_queries,
         "items_rechecked": items.iter().filter(|(_, verdict)| !verdict.cached).count(),

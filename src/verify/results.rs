@@ -121,8 +121,10 @@ pub(super) fn stats(items: &[Decided<'_>], solver_queries: usize) -> Stats {
     let sum = |count: fn(&Stats) -> usize| items.iter().map(|(_, verdict)| count(&verdict.stats)).sum();
     Stats {
         obligations: sum(|stats| stats.obligations),
+        trivial: sum(|stats| stats.trivial),
         closed_by_datalog: sum(|stats| stats.closed_by_datalog),
         access_obligations: sum(|stats| stats.access_obligations),
+        access_trivial: sum(|stats| stats.access_trivial),
         access_closed_by_datalog: sum(|stats| stats.access_closed_by_datalog),
         solver_queries,
     }

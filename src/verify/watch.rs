@@ -10,8 +10,8 @@ use std::time::Instant;
 
 use clap::{Args, ValueEnum};
 use crossbeam_channel::select_biased;
+use framelog_core::Name;
 use framelog_engine::workspace::{FileReport, Origin, Session, Settings};
-use framelog_frontend::core::Name;
 use serde_json::{Value, json};
 
 use super::options::{DetailArgs, SessionArgs, TargetArgs};

@@ -13,6 +13,7 @@ mod incremental;
 mod lsp;
 mod paths;
 mod processes;
+mod queries;
 mod reports;
 mod sarif;
 mod selection;

@@ -133,12 +133,9 @@ fn any_heap_can_be_drawn() {
     let project = project("field other: loc;", "{}");
     let theory = framelog_frontend::program(&project.read("a.fl")).unwrap().theory;
     for seed in 0..24 {
-        let model = framelog_rules::random::model(
-            &mut fastrand::Rng::with_seed(seed),
-            &theory,
-            (seed * seed / 4) as u32,
-        );
-        project.write("h.json", framelog_rules::heap_file::HeapFile::new(model, []).to_text());
+        let model =
+            framelog_testing::model(&mut fastrand::Rng::with_seed(seed), &theory, (seed * seed / 4) as u32);
+        project.write("h.json", framelog_rules::concrete::heap_file::HeapFile::new(model, []).to_text());
         project.run(&query("eval", "true", &["--draw", "h.svg"])).expect(0);
         assert!(!project.read("h.svg").contains("NaN"), "seed {seed}");
     }

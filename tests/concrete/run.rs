@@ -17,6 +17,20 @@ proc grow() { var n = alloc(); grow(); }
 proc hoard(k: int) ensures old(k) == k { var n = alloc(); hoard(k); }
 lemma short(x: loc) requires list(x) ensures size(x) < 3
 proc once() { var n = 1; }
+proc total(x: loc) -> (sum: int, path: seq<loc>) borrows list(x) {
+  var rest = x;
+  while true invariant list(rest) {
+    if rest == nil { break; }
+    var here = rest;
+    rest = rest.next;
+    path += [here];
+    if here.key == 5 { continue; }
+    sum += here.key;
+  }
+  return (sum - len(path), path);
+}
+proc restore(x: loc) borrows list(x) { x.key += 1; x.key -= 1; }
+proc beyond(k: int) { var s = [1, 2, 3]; var last = s[k]; }
 ";
 
 fn run(args: &[&str]) -> Run {
@@ -32,6 +46,16 @@ fn prints_the_last_heap_as_a_heap_file() {
         [&report["results"], &report["heap"]["new1"]],
         [&json!({"r": "new1"}), &json!({"key": 3, "next": "a"})]
     );
+}
+
+#[test]
+fn runs_jumps_borrows_and_sequences() {
+    assert_eq!(
+        run(&["total", "--format=json"]).expect(0).json()["results"],
+        json!({"sum": 1, "path": ["a", "b", "c"]})
+    );
+    assert!(run(&["restore"]).expect(1).stderr.starts_with("error[borrowed]"));
+    assert!(run(&["beyond"]).expect(1).stderr.starts_with("error[index]"));
 }
 
 #[test]

@@ -33,9 +33,11 @@ fn corpus_is_mostly_closed_by_datalog_and_z3_agrees() {
     let rechecked = report(project.path(), &["--recheck-datalog"]);
     assert_eq!(failures(&rechecked), []);
     let count = |key: &str| rechecked["stats"][key].as_u64().unwrap();
-    assert!(count("access_closed_by_datalog") * 10 >= count("access_obligations") * 9);
-    assert!(count("closed_by_datalog") * 2 >= count("obligations"));
-    assert!(count("access_obligations") > 100);
+    let (all, accesses) =
+        (count("obligations") - count("trivial"), count("access_obligations") - count("access_trivial"));
+    assert!(count("access_closed_by_datalog") * 10 >= accesses * 9, "{}", rechecked["stats"]);
+    assert!(count("closed_by_datalog") * 2 >= all, "{}", rechecked["stats"]);
+    assert!(accesses > 100);
 
     let without = report(project.path(), &["--no-datalog"]);
     assert_eq!(failures(&without), []);

@@ -81,3 +81,10 @@ fn lemmas_that_set_themselves_off_leave_the_datalog_tier_working() {
     let stats = &report(&file, &["--only", "first"])["stats"];
     assert_eq!([&stats["access_obligations"], &stats["access_closed_by_datalog"]], [1, 1], "{stats}");
 }
+
+#[test]
+fn goals_that_are_true_as_they_are_built_are_not_credited_to_datalog() {
+    let project = Project::new();
+    let stats = &report(&project.write("a.fl", "proc p() { }").path().join("a.fl"), &[])["stats"];
+    assert_eq!([&stats["obligations"], &stats["trivial"], &stats["closed_by_datalog"]], [3, 3, 0], "{stats}");
+}

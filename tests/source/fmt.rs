@@ -21,6 +21,25 @@ fn check_lists_the_files_that_would_change_and_changes_none() {
 }
 
 #[test]
+fn jumps_and_borrowing_are_laid_out() {
+    let ragged = "proc p(s:seq<loc>)->(a:int,b:int)borrows acc(s[0]){while true{a+=len(s);b-=1;continue;break;}return(a,b);}";
+    let tidy = "\
+proc p(s: seq<loc>) -> (a: int, b: int)
+  borrows acc(s[0])
+{
+  while true {
+    a += len(s);
+    b -= 1;
+    continue;
+    break;
+  }
+  return (a, b);
+}
+";
+    assert_eq!(Project::new().run_with_input(&["fmt", "-"], ragged).expect(0).stdout, tidy);
+}
+
+#[test]
 fn a_file_keeps_its_encoding_and_line_endings() {
     let project = Project::new();
     for (before, after) in savings(RAGGED).into_iter().zip(savings(TIDY)) {

@@ -4,6 +4,7 @@ mod convert;
 mod entail;
 mod fmt;
 mod large;
+mod layers;
 mod smtlib;
 #[path = "../support/mod.rs"]
 mod support;

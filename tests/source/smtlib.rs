@@ -76,6 +76,18 @@ fn a_dump_names_its_logic_and_stays_within_it() {
 }
 
 #[test]
+fn each_assertion_of_a_dump_says_why_it_holds() {
+    let dumps = dumps(&Project::new(), &[repository().join("examples").to_str().unwrap()]);
+    let pairs = dumps.iter().flat_map(|dump| dump.lines().tuple_windows());
+    let reasons =
+        pairs.filter(|(_, line)| line.starts_with("(assert")).map(|(above, _)| above).unique().collect_vec();
+    assert!(reasons.iter().all(|reason| reason.starts_with("; ")), "{reasons:?}");
+    for axiom in ["; hypothesis", "; unfolding", "; frame", "; lemma instance"] {
+        assert!(reasons.contains(&axiom), "{axiom} in {reasons:?}");
+    }
+}
+
+#[test]
 #[ignore = "needs cvc5"]
 fn cvc5_reads_every_script_and_agrees_with_z3() {
     let project = Project::new();

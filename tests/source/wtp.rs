@@ -6,7 +6,7 @@ const PROGRAM: &str = "field next: loc;
 proc looping() {
   while true {}
 }
-proc branching(x: loc, s: set<loc>) ensures if x in sp(x.next) + s then x.next == nil else false { x.next = nil; }
+proc branching(x: loc, s: set<loc>) ensures if x in sp(x.next) + s then x.next == nil else x.next.next == nil { x.next = nil; }
 ";
 
 #[test]

@@ -52,7 +52,7 @@ pub fn files_below(folder: &Path) -> Vec<PathBuf> {
 pub fn command(program: &str, folder: &Path) -> Command {
     let mut command = Command::new(program);
     command.current_dir(folder);
-    for variable in ["FRAMELOG_CACHE_DIR", "NO_COLOR", "CLICOLOR", "CLICOLOR_FORCE"] {
+    for variable in ["FRAMELOG_CACHE_DIR", "FRAMELOG_LOG", "NO_COLOR", "CLICOLOR", "CLICOLOR_FORCE"] {
         command.env_remove(variable);
     }
     command

@@ -4,34 +4,28 @@ use std::collections::BTreeMap;
 
 use fastrand::Rng;
 use framelog_engine::prover::Prover;
-use framelog_rules::refute::{Effort, Start};
-use framelog_rules::task::Item;
+use framelog_rules::verify::refute::Effort;
+use framelog_rules::verify::task::Item;
 use serde_json::Value;
 
 use crate::inputs::Laboratory;
 use crate::support::{Project, Run, shell};
 use crate::{generator, prover, search, setting};
 
-/// The test is about wrong verdicts, so it does not wait for those of a file that the prover finds hard.
+/// The time-out bounds every stage, so any end but a report is a fault.
 const VERIFY: &str =
-    "ulimit -c 0 -t 5; exec timeout 60 framelog verify a.fl -j 1 --no-cache --timeout $1e-3 --format json $2";
+    "ulimit -c 0; exec timeout 600 framelog verify a.fl -j 1 --no-cache --timeout $1e-3 --format json $2";
 
 #[test]
 fn verdicts_on_generated_programs_agree_with_their_runs() {
     let (cases, first_seed) = (setting("FRAMELOG_CASES", 240), (setting("FRAMELOG_SEED", 1) as u64) << 32);
-    let milliseconds = setting("FRAMELOG_MILLISECONDS", 2_000).to_string();
+    let milliseconds = setting("FRAMELOG_MILLISECONDS", 1_000).to_string();
     let (project, mut prover) = (Project::new(), prover());
-    let (mut tally, mut abandoned) = (BTreeMap::<String, usize>::new(), 0);
-    for (files, seed) in (1..).zip(first_seed..) {
+    let mut tally = BTreeMap::<String, usize>::new();
+    for seed in first_seed.. {
         let (text, tier) = (generator::file(seed), if seed % 3 == 0 { "--no-datalog" } else { "" });
         let run = Run::of(shell(project.write("a.fl", &text).path(), VERIFY).args([&milliseconds, tier]));
-        if matches!(run.code, -1 | 124 | 137) {
-            println!("seed {seed} is abandoned");
-            abandoned += 1;
-            assert!(abandoned <= 2 + files / 20, "{abandoned} of {files} files took too long");
-            continue;
-        }
-        assert!(run.code <= 1, "{text}\n{run:?}");
+        assert!(matches!(run.code, 0 | 1), "{text}\n\nseed {seed}: {run:?}");
         let laboratory = Laboratory::new(framelog_frontend::program(&text).unwrap());
         for verdict in run.json()["items"].as_array().unwrap() {
             *tally.entry(verdict["status"].as_str().unwrap().to_owned()).or_default() += 1;
@@ -39,7 +33,7 @@ fn verdicts_on_generated_programs_agree_with_their_runs() {
                 panic!("{text}\n\nseed {seed}, after {tally:?}: {} {complaint}", verdict["name"]);
             }
         }
-        println!("{tally:?}, and {abandoned} of {files} files abandoned");
+        println!("{tally:?}");
         if tally.values().sum::<usize>() >= cases {
             break;
         }
@@ -71,11 +65,10 @@ fn dispute(laboratory: &Laboratory, verdict: &Value, prover: &mut Prover, rng: &
     })
 }
 
-/// Tries all the smallest heaps, with all data, which random inputs only sample.
+/// Tries all the smallest heaps, with all data, which random inputs only sample. A counterexample that starts at a
+/// loop or after a call counts too: had the prover given up, it would have refuted a true claim.
 fn attack(laboratory: &Laboratory, item: &Item, prover: &mut Prover) -> Option<String> {
     let findings = search::unaided(prover, item, &laboratory.program, Effort(60_000));
-    let mut replays =
-        findings.counterexamples.iter().map(|found| found.replay(item, &laboratory.program).unwrap());
-    let real = replays.find(|replay| replay.start == Start::Entry)?;
-    Some(format!("{:?} from {:?}", real.fault.check, real.entry))
+    let replay = findings.counterexamples.first()?.replay(item, &laboratory.program).unwrap();
+    Some(format!("{:?} from {:?}, {:?}", replay.fault.check, replay.start, replay.before))
 }

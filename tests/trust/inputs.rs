@@ -1,12 +1,12 @@
 //! Small random inputs, and what procedures and lemmas do on them. This owes nothing to the search or the prover.
 
 use fastrand::Rng;
-use framelog_frontend::core::{Name, Program, Site, Sort, Theory, Var};
-use framelog_rules::heap_file::HeapFile;
+use framelog_core::{Name, Program, Site, Sort, Theory, Var};
+use framelog_rules::concrete::heap_file::HeapFile;
 use framelog_rules::reference::{
     Env, Evaluator, Execution, Fault, Limits, Loc, Logic, Model, Oracle, Outcome, Value,
 };
-use framelog_rules::task::Item;
+use framelog_rules::verify::task::Item;
 
 const LIMITS: Limits = Limits { steps: 1_000, evaluation: Some(100_000), trace: 0 };
 
@@ -47,17 +47,17 @@ impl Laboratory {
         rng: &mut Rng,
     ) -> impl Iterator<Item = Input> {
         let requires = match item {
-            Item::Procedure(procedure) => &procedure.contract.requires,
-            Item::Lemma(lemma) => &lemma.requires,
+            Item::Procedure(procedure) => procedure.contract.precondition(),
+            Item::Lemma(lemma) => lemma.requires.clone(),
         };
         let drawn =
             (0..attempts).map(move |_| draw(&self.program.theory, params(item), rng.u32(..=cells), rng));
         drawn.filter(move |input| {
             let env = Env::of(params(item), input.args.iter().cloned());
             let mut evaluator = Evaluator::new(&self.logic, &input.model).with_steps(100_000);
-            evaluator.holds(requires, &env) == Ok(true)
+            evaluator.holds(&requires, &env) == Ok(true)
                 && (matches!(item, Item::Lemma(_))
-                    || evaluator.support(requires, &env).is_ok_and(|support| !support.contains(&Loc::NIL)))
+                    || evaluator.support(&requires, &env).is_ok_and(|support| !support.contains(&Loc::NIL)))
         })
     }
 

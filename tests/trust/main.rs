@@ -9,6 +9,8 @@ mod depths;
 mod differential;
 mod generator;
 mod inputs;
+mod kernel;
+mod limits;
 mod mutants;
 mod mutation;
 mod reports;
@@ -20,9 +22,9 @@ mod support;
 use std::path::PathBuf;
 use std::time::Duration;
 
+use framelog_core::Program;
 use framelog_engine::prover::{Memory, Options, Prover};
-use framelog_frontend::core::Program;
-use framelog_rules::task::{Item, Task};
+use framelog_rules::verify::task::{Item, Task};
 
 fn setting(name: &str, default: usize) -> usize {
     std::env::var(name).map_or(default, |text| text.parse().unwrap_or_else(|_| panic!("{name} is a number")))

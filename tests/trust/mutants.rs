@@ -2,10 +2,8 @@
 
 use std::sync::Arc;
 
-use framelog_frontend::build;
-use framelog_frontend::core::{
-    Body, Expr, ExprKind, Procedure, Program, Sort, Statement, StatementKind, Var,
-};
+use framelog_core::build;
+use framelog_core::{Body, Expr, ExprKind, Procedure, Program, Sort, Statement, StatementKind, Var};
 use itertools::Itertools;
 
 /// The program with each mutant in the place of the procedure. Some use a variable outside its scope.
@@ -42,7 +40,7 @@ fn blocks(block: &[Statement], vars: &[Var]) -> Vec<Vec<Statement>> {
 }
 
 fn statements(kind: &StatementKind, vars: &[Var]) -> Vec<StatementKind> {
-    use StatementKind::{Assign, Call, Free, If, Store, While};
+    use StatementKind::{Assign, Block, Call, Free, If, Store, While};
     let conditions =
         |condition: &Expr| swaps(condition, vars).into_iter().chain([build::not(condition.clone())]);
     match kind.clone() {
@@ -88,6 +86,10 @@ fn statements(kind: &StatementKind, vars: &[Var]) -> Vec<StatementKind> {
                 .chain(blocks(&body, vars).into_iter().map(|new| with(condition.clone(), new)))
                 .collect()
         }
+        Block(label, body) => blocks(&body, vars)
+            .into_iter()
+            .map(|new| if new.is_empty() { Block(label, body.clone()) } else { Block(label, new) })
+            .collect(),
         _ => Vec::new(),
     }
 }

@@ -4,8 +4,8 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 use fastrand::Rng;
+use framelog_core::Program;
 use framelog_engine::workspace::{Workspace, is_source};
-use framelog_frontend::core::Program;
 use framelog_frontend::print;
 use itertools::Itertools;
 
@@ -15,13 +15,13 @@ use crate::{mutants, setting};
 
 #[test]
 fn mutants_of_the_examples_are_refuted() {
-    mutate(&repository().join("examples"));
+    mutate(&repository().join("examples"), &[]);
 }
 
 #[test]
 #[ignore = "needs the corpus"]
 fn mutants_of_the_corpus_are_refuted() {
-    mutate(&corpus().join("fsl"));
+    mutate(&corpus().join("fsl"), &["rbt_insert"]);
 }
 
 /// Each procedure with a body that the files below a folder declare, with the program around it.
@@ -41,7 +41,8 @@ fn subjects(folder: &Path) -> Vec<(Program, String)> {
     files.flat_map(of_file).collect()
 }
 
-fn mutate(folder: &Path) {
+/// `wrong` names the procedures that are not correct to begin with.
+fn mutate(folder: &Path, wrong: &[&str]) {
     let mut rng = Rng::with_seed(setting("FRAMELOG_SEED", 1) as u64);
     let (wanted, project) = (setting("FRAMELOG_MUTANTS", 24), Project::new());
     let mut subjects = subjects(folder);
@@ -56,10 +57,11 @@ fn mutate(folder: &Path) {
         let inputs: Vec<Input> =
             original.inputs(&original.item(&name), 20_000, 6, &mut rng).take(400).collect();
         // The first run leaves the file's lemmas in the cache, as they would be when someone makes the slip.
-        if verdict(&project, &print::program(&original.program), &name) != "verified" {
-            println!("`{name}` does not verify as it stands");
+        let status = verdict(&project, &print::program(&original.program), &name);
+        if wrong.contains(&&*name) && status == "refuted" {
             continue;
         }
+        assert_eq!(status, "verified", "`{name}` as it stands");
         let mut mutants = mutants::of(&original.program, &name);
         rng.shuffle(&mut mutants);
         let texts = mutants.iter().map(print::program).unique();

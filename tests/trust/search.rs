@@ -1,15 +1,15 @@
 //! The search by itself: it misses nothing that it claims to have covered, and it reaches large heaps.
 
-use std::sync::atomic::AtomicBool;
+use framelog_engine::Deadline;
 use std::time::Instant;
 
 use fastrand::Rng;
+use framelog_core::{Program, Site};
 use framelog_engine::prover::Prover;
-use framelog_frontend::core::{Program, Site};
 use framelog_frontend::entailment;
 use framelog_rules::check::{Check, CheckKind};
-use framelog_rules::refute::{Effort, Findings};
-use framelog_rules::task::Item;
+use framelog_rules::verify::refute::{Effort, Findings};
+use framelog_rules::verify::task::Item;
 
 use crate::inputs::Laboratory;
 use crate::support::{corpus, files_below};
@@ -27,7 +27,7 @@ pub(crate) fn unaided(prover: &mut Prover, item: &Item, program: &Program, effor
     };
     let checks: Vec<Check> =
         kinds.into_iter().map(|kind| Check { site: Site::NAME, kind, conjunct: None }).collect();
-    prover.search(item, program, &checks, effort, &AtomicBool::new(false)).unwrap()
+    prover.search(item, program, &checks, effort, &Deadline::default()).unwrap()
 }
 
 pub(crate) fn items(program: &Program) -> impl Iterator<Item = Item> {

@@ -2,13 +2,13 @@
 
 use std::fs;
 use std::os::unix::fs::PermissionsExt;
-use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
+use framelog_core::Program;
+use framelog_engine::Deadline;
 use framelog_engine::prover::{Prover, Reason};
-use framelog_frontend::core::Program;
-use framelog_rules::refute::Effort;
-use framelog_rules::task::{Item, Task};
+use framelog_rules::verify::refute::Effort;
+use framelog_rules::verify::task::{Item, Task};
 
 use crate::support::{BINARY, PATIENCE, Project, eventually};
 use crate::{prover_with, search};
@@ -58,15 +58,15 @@ fn task(program: &Program, name: &str) -> Task {
 
 #[test]
 fn a_lost_solver_costs_one_obligation() {
-    let (program, cancelled) = (framelog_frontend::program(SOURCE).unwrap(), AtomicBool::new(false));
+    let (program, deadline) = (framelog_frontend::program(SOURCE).unwrap(), Deadline::default());
     for (misdeed, expected) in MISFITS {
         let project = Project::new();
         let mut prover = unlucky(&project, misdeed, expected);
-        let outcome = prover.prove(&task(&program, "wrong"), &cancelled).unwrap();
+        let outcome = prover.prove(&task(&program, "wrong"), &deadline).unwrap();
         let reasons: Vec<Reason> = outcome.unproved.iter().map(|unproved| unproved.reason).collect();
         assert_eq!(reasons, [expected], "{misdeed}");
         assert_gone(&project);
-        assert_eq!(prover.prove(&task(&program, "hard"), &cancelled).unwrap().unproved, [], "{misdeed}");
+        assert_eq!(prover.prove(&task(&program, "hard"), &deadline).unwrap().unproved, [], "{misdeed}");
     }
 }
 

@@ -6,8 +6,8 @@
 use std::hash::{BuildHasher, Hash, Hasher};
 use std::sync::{Arc, LazyLock, Mutex, PoisonError, RwLock, RwLockReadGuard};
 
-use framelog_frontend::core::Sort;
-use framelog_rules::concrete::Constant;
+use framelog_core::Sort;
+use framelog_rules::concrete::compile::Constant;
 use framelog_rules::reference::{Loc, LocSet, Value};
 use indexmap::IndexSet;
 use num_bigint::BigInt;

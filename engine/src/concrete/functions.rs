@@ -1,7 +1,7 @@
 //! The external functions of compiled rules.
 
-use framelog_frontend::core::{Expr, ExprKind, Op, Sort, Theory, Var};
-use framelog_rules::concrete::Function;
+use framelog_core::{Expr, ExprKind, Op, Sort, Theory, Var};
+use framelog_rules::concrete::compile::Function;
 use framelog_rules::datalog::Row;
 use framelog_rules::reference::{Env, EvalError, Evaluator, Logic, Model, TooLarge, Value, operate};
 use itertools::Itertools;

@@ -5,7 +5,7 @@ mod functions;
 mod monitor;
 mod session;
 
-use framelog_rules::heap_file::HeapError;
+use framelog_rules::concrete::heap_file::HeapError;
 use framelog_rules::reference::EvalError;
 pub use monitor::{Monitor, Reading};
 

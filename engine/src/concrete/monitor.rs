@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use crossbeam_channel::Receiver;
-use framelog_frontend::core::{Expr, Sort};
-use framelog_rules::concrete::{self, Program, relations};
-use framelog_rules::heap_file::{ChangingHeap, HeapFile};
+use framelog_core::{Expr, Sort};
+use framelog_rules::concrete::compile::{self as concrete, Program, relations};
+use framelog_rules::concrete::heap_file::{ChangingHeap, HeapFile};
 use framelog_rules::reference::{Instance, Loc, Logic, Value};
 use rustc_hash::FxHashMap;
 

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use framelog_frontend::core::{Name, Theory};
-use framelog_rules::concrete::{Program, relations};
+use framelog_core::{Name, Theory};
+use framelog_rules::concrete::compile::{Program, relations};
+use framelog_rules::concrete::heap_file::{Change, HeapFile};
 use framelog_rules::datalog::{Functions, Plan, Relation, Row};
-use framelog_rules::heap_file::{Change, HeapFile};
 use framelog_rules::reference::{Loc, Value};
 use indexmap::IndexMap;
 use itertools::Itertools;
@@ -13,7 +13,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::datum::{Datum, Lease};
 use super::{Cluster, ClusterError, Error, Workers, functions};
-use crate::dataflow::{self, Dataflow, Team, Work};
+use crate::dataflow::{self, Dataflow, Work, WorkerGroup};
 
 /// The limits on one evaluation: so much, and so much more for each location.
 const ROUNDS: (u64, u64) = (50_000, 20);
@@ -29,7 +29,7 @@ const OUTPUTS: [&str; 4] = [relations::VALUE, relations::SUPPORT, relations::FAI
 
 pub(super) struct Session {
     /// The team goes first, so that no helper is left waiting for the first worker.
-    team: Team,
+    team: WorkerGroup,
     flow: Dataflow<Datum>,
     plan: Arc<Plan<Datum>>,
     program: Arc<Program>,
@@ -74,7 +74,7 @@ impl Session {
         let (lease, plan) = (Lease::take(), plan(program));
         let identity = workers.cluster.as_ref().map(|_| program.to_string());
         let cluster = workers.cluster.as_ref().zip(identity.as_deref());
-        let (flow, team) = Team::lead(&plan, &factory(program), workers.threads, cluster)?;
+        let (flow, team) = WorkerGroup::lead(&plan, &factory(program), workers.threads, cluster)?;
         let ends =
             program.deferred.iter().filter_map(|(asked, fed)| plan.relation(asked).zip(plan.relation(fed)));
         let deferred = ends
@@ -85,7 +85,7 @@ impl Session {
         Ok(Self { team, flow, plan, program: program.clone(), deferred, entries_at_load: None, lease })
     }
 
-    pub(super) fn team(&self) -> &Team {
+    pub(super) fn team(&self) -> &WorkerGroup {
         &self.team
     }
 

@@ -13,7 +13,7 @@ use timely::communication::allocator::zero_copy::initialize::initialize_networki
 use timely::communication::allocator::zero_copy::stream::Stream;
 use timely::communication::allocator::{AllocatorBuilder, ProcessBuilder};
 
-use super::workers::Alarm;
+use super::workers::AbortSignal;
 
 const PATIENCE: Duration = Duration::from_secs(60);
 const SILENCE: Duration = Duration::from_secs(15);
@@ -72,7 +72,7 @@ impl Cluster {
         &self,
         threads: usize,
         identity: &str,
-        alarm: &Alarm,
+        alarm: &AbortSignal,
     ) -> Result<(Vec<AllocatorBuilder>, Links), ClusterError> {
         let digest = blake3::hash(
             format!("{} {threads} {} {identity}", env!("CARGO_PKG_VERSION"), self.addresses.len()).as_bytes(),
@@ -185,7 +185,7 @@ fn watch(mut stream: TcpStream, peer: usize) -> Option<ClusterError> {
 struct Quiet {
     stream: TcpStream,
     peer: usize,
-    alarm: Alarm,
+    alarm: AbortSignal,
 }
 
 impl Quiet {

@@ -23,7 +23,7 @@ use timely::communication::Allocator;
 use timely::dataflow::ProbeHandle;
 use timely::dataflow::operators::{Exchange, Inspect, Probe};
 use timely::worker::Worker;
-pub(crate) use workers::{Team, follow};
+pub(crate) use workers::{WorkerGroup, follow};
 
 /// What a column of a relation can hold.
 pub trait Datum: Word + ExchangeData + Hash + Sync {}

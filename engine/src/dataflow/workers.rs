@@ -21,13 +21,13 @@ type Factory<V> = Arc<dyn Fn() -> Functions<V> + Send + Sync>;
 
 /// Tells the thread in charge, wherever it waits, that the work cannot go on.
 #[derive(Clone)]
-pub(super) struct Alarm {
+pub(super) struct AbortSignal {
     /// `None` if the first process has finished in good order.
     sender: Sender<Option<ClusterError>>,
     listener: thread::Thread,
 }
 
-impl Alarm {
+impl AbortSignal {
     pub(super) fn raise(&self, trouble: Option<ClusterError>) {
         _ = self.sender.send(trouble);
         self.listener.unpark();
@@ -35,15 +35,15 @@ impl Alarm {
 }
 
 /// The other workers of this process, and its connections. Dropping it ends them.
-pub(crate) struct Team {
+pub(crate) struct WorkerGroup {
     alarms: Receiver<Option<ClusterError>>,
-    alarm: Alarm,
+    alarm: AbortSignal,
     dismissed: Arc<AtomicBool>,
     helpers: Vec<JoinHandle<()>>,
     links: Option<Links>,
 }
 
-impl Team {
+impl WorkerGroup {
     /// The first worker's dataflow. `identity` must be the same in all processes.
     pub(crate) fn lead<V: Datum>(
         plan: &Arc<Plan<V>>,
@@ -83,7 +83,7 @@ impl Team {
         cluster: Option<(&Cluster, &str)>,
     ) -> Result<(Self, Vec<AllocatorBuilder>), ClusterError> {
         let (sender, alarms) = crossbeam_channel::unbounded();
-        let alarm = Alarm { sender, listener: thread::current() };
+        let alarm = AbortSignal { sender, listener: thread::current() };
         let (builders, links) = match cluster {
             Some((cluster, identity)) => {
                 cluster.connect(threads, identity, &alarm).map(|(builders, links)| (builders, Some(links)))?
@@ -139,12 +139,12 @@ pub(crate) fn follow<V: Datum>(
     threads: usize,
     cluster: (&Cluster, &str),
 ) -> Result<(), ClusterError> {
-    let (mut team, builders) = Team::assemble(threads, Some(cluster))?;
+    let (mut team, builders) = WorkerGroup::assemble(threads, Some(cluster))?;
     team.employ(builders, plan, functions)?;
     team.alarms.recv().ok().flatten().map_or(Ok(()), Err)
 }
 
-impl Drop for Team {
+impl Drop for WorkerGroup {
     fn drop(&mut self) {
         if let Some(links) = self.links.take() {
             links.close(self.alarms.is_empty());
@@ -157,7 +157,7 @@ impl Drop for Team {
     }
 }
 
-struct PanicWatch(Alarm);
+struct PanicWatch(AbortSignal);
 
 impl Drop for PanicWatch {
     fn drop(&mut self) {

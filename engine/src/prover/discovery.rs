@@ -1,60 +1,42 @@
 //! Finds the lemmas of a theory: guess, drop what fails on a small heap, and prove the rest by induction.
 
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, TryLockError};
-use std::time::Duration;
+use std::sync::Arc;
 
-use framelog_frontend::core::{Lemma, Site};
-use framelog_rules::check::{Check, CheckKind};
-use framelog_rules::discover;
-use framelog_rules::ground::Depth;
-use framelog_rules::refute::Effort;
-use framelog_rules::task::{Item, Task};
+use framelog_core::{Lemma, Theory};
+use framelog_rules::check::Check;
+use framelog_rules::verify::discover;
+use framelog_rules::verify::ground::Depth;
+use framelog_rules::verify::refute::Effort;
+use framelog_rules::verify::task::Task;
+use framelog_rules::verify::vc;
 use rustc_hash::FxHashMap;
 
 use super::proof::Proof;
-use super::theory::Theory;
+use super::queries::CompiledTheory;
 use super::tier::Tier;
-use super::{Error, Link};
+use super::{Error, SolverContext};
 
 /// Enough for heaps of a few cells.
 const TEST: Effort = Effort(10_000);
 
-/// They are found once for each theory. `task` is any that has the theory.
-pub(super) fn lemmas(theory: &Arc<Theory>, task: &Task, link: &mut Link) -> Result<Arc<[Arc<Lemma>]>, Error> {
-    let mut known = lock_unless(&theory.discovered, link.cancelled)?;
-    if let Some(lemmas) = &*known {
-        return Ok(lemmas.clone());
-    }
-    let mut search = Search { theory, task, proved: Vec::new(), tried: FxHashMap::default() };
-    let guesses = discover::guesses(&theory.basis);
+/// It stops at the solver's first failure.
+pub(super) fn lemmas(
+    theory: &Arc<CompiledTheory>,
+    context: &mut SolverContext,
+) -> Result<Vec<Arc<Lemma>>, Error> {
+    let _span = tracing::debug_span!("discovery").entered();
+    let plain = Arc::new(theory.canonical.to_theory());
+    let mut search = Search { theory, plain, proved: Vec::new(), tried: FxHashMap::default() };
+    let guesses = discover::guesses(&theory.canonical);
     // The second pass is for guesses whose proofs need later ones.
-    for _ in 0..2 {
-        for variants in &guesses {
-            for variant in variants {
-                if link.setback.is_some() || search.settle(variant, link)? {
-                    break;
-                }
+    for variants in guesses.iter().chain(&guesses) {
+        for variant in variants {
+            if context.failure.is_some() || search.settle(variant, context)? {
+                break;
             }
         }
     }
-    let lemmas: Arc<[_]> = search.proved.into();
-    *known = link.setback.is_none().then(|| lemmas.clone());
-    Ok(lemmas)
-}
-
-/// Another thread may hold the lock for a whole search.
-fn lock_unless<'m, T>(mutex: &'m Mutex<T>, cancelled: &AtomicBool) -> Result<MutexGuard<'m, T>, Error> {
-    loop {
-        match mutex.try_lock() {
-            Ok(guard) => return Ok(guard),
-            Err(TryLockError::Poisoned(poisoned)) => return Ok(poisoned.into_inner()),
-            Err(TryLockError::WouldBlock) if cancelled.load(Ordering::Relaxed) => {
-                return Err(Error::Cancelled);
-            }
-            Err(TryLockError::WouldBlock) => std::thread::sleep(Duration::from_millis(1)),
-        }
-    }
+    Ok(search.proved)
 }
 
 #[derive(Clone, Copy)]
@@ -66,46 +48,54 @@ enum Finding {
 }
 
 struct Search<'a> {
-    theory: &'a Arc<Theory>,
-    task: &'a Task,
+    theory: &'a Arc<CompiledTheory>,
+    plain: Arc<Theory>,
     proved: Vec<Arc<Lemma>>,
     tried: FxHashMap<Arc<Lemma>, Finding>,
 }
 
 impl Search<'_> {
     /// Says whether the guess is proved.
-    fn settle(&mut self, guess: &Arc<Lemma>, link: &mut Link) -> Result<bool, Error> {
-        let task = Task {
-            item: Item::Lemma(guess.clone()),
-            theory: self.task.theory.clone(),
-            callees: Default::default(),
-            lemmas: Vec::new(),
-        };
-        let check = Check { site: Site::NAME, kind: CheckKind::Lemma, conjunct: None };
-
+    fn settle(&mut self, guess: &Arc<Lemma>, context: &mut SolverContext) -> Result<bool, Error> {
+        let task = Task::of_lemma(guess.clone(), self.plain.clone());
         let finding = match self.tried.get(guess).copied() {
             Some(Finding::Unproved(at_hand)) if at_hand < self.proved.len() => {
-                self.prove(guess, &task, link)?
+                self.prove(guess, &task, context)?
             }
             Some(finding) => return Ok(matches!(finding, Finding::Holds)),
-            None if self.theory.vocabulary.is_trivial(guess) => Finding::Holds,
-            None if !link.refuted(&task, &[check], TEST)?.is_empty() => Finding::Fails,
-            None => self.prove(guess, &task, link)?,
+            None if self.theory.background.is_trivial(guess) => Finding::Holds,
+            None if !context.refuted(&task, &[Check::LEMMA], TEST, &context.stage())?.is_empty() => {
+                Finding::Fails
+            }
+            None => self.prove(guess, &task, context)?,
         };
         self.tried.insert(guess.clone(), finding);
         Ok(matches!(finding, Finding::Holds))
     }
 
-    fn prove(&mut self, guess: &Arc<Lemma>, task: &Task, link: &mut Link) -> Result<Finding, Error> {
-        let mut proof = Proof::new(task, Tier::new(guess.name.clone(), self.theory.clone()), link)?;
+    fn prove(
+        &mut self,
+        guess: &Arc<Lemma>,
+        task: &Task,
+        context: &mut SolverContext,
+    ) -> Result<Finding, Error> {
+        let tier = Tier::new(guess.name.clone(), self.theory.clone());
+        let conditions = vc::conditions(
+            &self.theory.background,
+            &mut tier.terms.borrow_mut(),
+            &task.item,
+            &task.callees,
+            &[],
+        );
+        let mut proof = Proof::new(conditions, tier, &context.deadline, context);
         // Most guesses need no other, and are quicker without.
-        proof.climb(&Depth::GUESS[..1], link)?;
+        proof.try_depths(&Depth::GUESS[..1], context)?;
         // What follows by mere unfolding would only crowd the queries.
         if proof.is_direct() {
             return Ok(Finding::Holds);
         }
-        proof.adopt(if proof.is_done() { &[] } else { &self.proved })?;
-        proof.climb(&Depth::GUESS, link)?;
+        proof.adopt(if proof.is_done() { &[] } else { &self.proved });
+        proof.try_depths(&Depth::GUESS, context)?;
         if !proof.is_done() {
             return Ok(Finding::Unproved(self.proved.len()));
         }

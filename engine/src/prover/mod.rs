@@ -1,27 +1,29 @@
 //! Proves one task: the Datalog tier first, then Z3 for what remains.
 
+mod attempt;
+mod context;
 mod discovery;
-mod link;
 mod outcome;
 mod proof;
+mod queries;
 mod refuter;
-mod rung;
 mod strategy;
-mod theory;
 mod tier;
 
 use std::path::PathBuf;
-use std::sync::atomic::AtomicBool;
+use std::sync::Arc;
 use std::time::Duration;
 
-use framelog_rules::task::Task;
-use framelog_rules::vc::{Basis, OutsideFragment};
-use link::Link;
+use context::SolverContext;
+use framelog_rules::verify::task::Task;
+use framelog_rules::verify::theory::Background;
 pub use outcome::{Outcome, Reason, Stats, Unproved};
 use proof::Proof;
-use theory::Theories;
+use queries::{Memos, Queries};
 use tier::Tiers;
 
+use crate::Deadline;
+use crate::cache::Cache;
 pub use crate::solver::{
     ARGUMENT as SOLVER_ARGUMENT, Error, serve as serve_solver, version as solver_version,
 };
@@ -31,7 +33,7 @@ use crate::solver::{Answers, Solver};
 pub struct Options {
     /// The executable that [`serve_solver`] runs in, when started with [`SOLVER_ARGUMENT`].
     pub solver_program: PathBuf,
-    /// The time that one obligation may take.
+    /// The time that one obligation, and each stage of the work on an item, may take.
     pub timeout: Duration,
     pub datalog: bool,
     /// Has Z3 prove again whatever Datalog closes.
@@ -42,52 +44,78 @@ pub struct Options {
     pub dump_smt: Option<PathBuf>,
 }
 
-/// What the provers of all threads share: answers to queries, and what is known of definitions.
+impl Options {
+    /// Once an item cannot be verified, it gets one more time-out. This much of it goes to its other obligations, and
+    /// the rest to the search for counterexamples.
+    fn proof_after_failure(&self) -> Duration {
+        self.timeout / 4
+    }
+}
+
+/// What the provers of all threads share: the solver's answers, and the memoised queries.
 #[derive(Clone, Default)]
 pub struct Memory {
     answers: Answers,
-    theories: Theories,
+    memos: Memos,
+}
+
+impl Memory {
+    /// What is inferred about definitions is kept in the cache too.
+    pub(crate) fn with_cache(cache: Option<Cache>) -> Self {
+        let mut memory = Self::default();
+        memory.memos.cache = cache;
+        memory
+    }
 }
 
 /// One thread's solver process and dataflows, which stay warm from task to task. It is not `Send`.
 pub struct Prover {
-    options: Options,
+    options: Arc<Options>,
     pub(crate) solver: Solver,
-    theories: Theories,
+    memos: Memos,
     tiers: Tiers,
 }
 
 impl Prover {
     pub fn new(options: Options, memory: Memory) -> Self {
         let solver = Solver::new(options.solver_program.clone(), options.dump_smt.clone(), memory.answers);
-        Self { options, solver, theories: memory.theories, tiers: Tiers::default() }
+        Self { options: Arc::new(options), solver, memos: memory.memos, tiers: Tiers::default() }
     }
 
-    /// Gives up with [`Error::Cancelled`] soon after `cancelled` is set.
-    pub fn prove(&mut self, task: &Task, cancelled: &AtomicBool) -> Result<Outcome, Error> {
-        let (queries, name) = (self.solver.queries(), task.item.name());
-        let mut link = Link {
-            solver: &mut self.solver,
-            options: &self.options,
-            subject: name,
-            cancelled,
-            setback: None,
+    fn context(&self, task: &Task, deadline: &Deadline) -> SolverContext {
+        let (solver, options, subject) =
+            (self.solver.clone(), self.options.clone(), task.item.name().clone());
+        SolverContext { solver, options, subject, deadline: deadline.clone(), failure: None }
+    }
+
+    /// What a proof of the task would start from, or `None` if that takes too long. Tests check its axioms.
+    pub fn background(&self, task: &Task, deadline: &Deadline) -> Result<Option<Background>, Error> {
+        let context = &mut self.context(task, deadline);
+        Ok(Queries::new(&self.memos, context).theory(task, context)?.map(|theory| theory.background.clone()))
+    }
+
+    /// Gives up with [`Error::Cancelled`] soon after the deadline is cancelled.
+    pub fn prove(&mut self, task: &Task, deadline: &Deadline) -> Result<Outcome, Error> {
+        let (asked, name) = (self.solver.queries(), task.item.name());
+        let _span = tracing::info_span!("prove", item = %name).entered();
+        let context = &mut self.context(task, deadline);
+        let queries = Queries::new(&self.memos, context);
+        let Some(theory) = queries.theory(task, context)? else { return Ok(Outcome::timed_out(&task.item)) };
+        let tier = self.tiers.take(name, theory);
+        let Some(conditions) =
+            queries.conditions(&tier.theory, task, &mut tier.terms.borrow_mut(), context)?
+        else {
+            return Ok(Outcome::timed_out(&task.item));
         };
-        let theory = self.theories.get(Basis::of(task), &mut link)?;
-        let mut proof = Proof::new(task, self.tiers.take(name, theory), &link)?;
+        let mut proof = Proof::new(conditions, tier, deadline, context);
         if self.options.datalog {
-            proof.run_datalog(&mut link)?;
+            proof.run_datalog(context)?;
         }
-        let discovered = strategy::pursue(&mut proof, task, &mut link)?;
-        let (unproved, vacuous) = (proof.unproved(link.setback), proof.vacuous(&mut link)?);
-        let stats = Stats { solver_queries: self.solver.queries() - queries, ..proof.stats() };
+        let discovered = strategy::prove(&mut proof, task, &queries, context)?;
+        let (unproved, vacuous) = (proof.unproved(context.failure), proof.vacuous(context)?);
+        let stats = Stats { solver_queries: self.solver.queries() - asked, ..proof.stats() };
+        let depth = proof.depth;
         self.tiers.keep(proof.tier);
-        Ok(Outcome { unproved, vacuous, discovered, stats })
-    }
-}
-
-impl From<OutsideFragment> for Error {
-    fn from(cause: OutsideFragment) -> Self {
-        Error::Internal(cause.to_string())
+        Ok(Outcome { unproved, vacuous, discovered, stats, depth })
     }
 }

@@ -1,83 +1,108 @@
-//! One task's obligations on their way through the Datalog tier and up the ladder of depths.
+//! One task's obligations on their way through the Datalog tier and from depth to depth.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
-use std::sync::atomic::Ordering;
-use std::time::Instant;
 
-use framelog_frontend::core::{Lemma, Site};
+use framelog_core::{Lemma, Site};
 use framelog_rules::check::{Check, CheckKind};
-use framelog_rules::ground::{self, Depth, Problem};
-use framelog_rules::smt::Answer;
-use framelog_rules::task::Task;
-use framelog_rules::tier::Knowledge;
-use framelog_rules::vc::{self, Discovered, Obligation, Sequent};
+use framelog_rules::verify::ground::{self, Depth, Problem};
+use framelog_rules::verify::kernel::Sequent;
+use framelog_rules::verify::theory::Discovered;
+use framelog_rules::verify::tier::Knowledge;
+use framelog_rules::verify::vc::{Conditions, Obligation};
 use itertools::Itertools;
 
-use super::rung::{Goal, Rung, Status};
+use super::attempt::{Alternative, Attempt, Goal, Status};
 use super::tier::Tier;
-use super::{Error, Link, Reason, Stats, Unproved};
+use super::{Error, Reason, SolverContext, Stats, Unproved};
+use crate::Deadline;
 
 pub(super) struct Proof {
     pub(super) tier: Tier,
-    attempts: Vec<Vec<Goal>>,
+    /// The first is without induction.
+    alternatives: Vec<Alternative>,
     vacuity: Vec<(Site, Sequent)>,
     discovered: Discovered,
+    pub(super) depth: usize,
 }
 
 impl Proof {
-    pub(super) fn new(task: &Task, tier: Tier, link: &Link) -> Result<Self, Error> {
-        let conditions = vc::conditions(&tier.theory.vocabulary, &mut tier.terms.borrow_mut(), task)?;
+    /// The conditions must be in the tier's terms.
+    pub(super) fn new(
+        conditions: Conditions,
+        tier: Tier,
+        deadline: &Deadline,
+        context: &SolverContext,
+    ) -> Self {
         let goal = |obligation: Obligation| Goal {
-            base: obligation.sequent.base(&tier.terms.borrow()),
             status: if obligation.sequent.is_trivial() {
-                Status::Proved
+                Status::Trivial
             } else {
                 Status::Open(Reason::Unfolding)
             },
             obligation,
-            time_left: link.options.timeout,
+            time_left: context.options.timeout,
             used: Vec::new(),
         };
-        let attempts =
-            conditions.attempts.into_iter().map(|attempt| attempt.into_iter().map(goal).collect()).collect();
-        Ok(Self { tier, attempts, vacuity: conditions.vacuity, discovered: Discovered::default() })
+        let alternatives = conditions.alternatives.into_iter().map(|obligations| Alternative {
+            goals: obligations.into_iter().map(goal).collect(),
+            deadline: deadline.clone(),
+        });
+        Self {
+            tier,
+            alternatives: alternatives.collect(),
+            vacuity: conditions.vacuity,
+            discovered: Discovered::default(),
+            depth: 0,
+        }
     }
 
-    pub(super) fn run_datalog(&mut self, link: &mut Link) -> Result<(), Error> {
-        if !self.is_done() {
-            let sequents = self.attempts.iter().flatten().map(|goal| &goal.obligation.sequent);
-            let inputs = self.tier.theory.program.inputs(&self.tier.terms.borrow(), sequents);
-            let start = Instant::now();
-            let is_late = || start.elapsed() >= link.options.timeout;
-            if !self.tier.update(inputs, &|| is_late() || link.cancelled.load(Ordering::Relaxed)) && is_late()
-            {
-                link.setback = Some(Reason::Timeout);
-            }
+    fn goals(&self) -> impl Iterator<Item = &Goal> {
+        self.alternatives.iter().flat_map(|alternative| &alternative.goals)
+    }
+
+    /// The deadline of a stage that starts now. It is sooner once the item is known to fail.
+    pub(super) fn stage(&self, context: &SolverContext) -> Deadline {
+        let deadlines = self.alternatives.iter().map(|alternative| &alternative.deadline);
+        deadlines.reduce(Deadline::later).unwrap_or(&context.deadline).within(context.options.timeout)
+    }
+
+    pub(super) fn run_datalog(&mut self, context: &mut SolverContext) -> Result<(), Error> {
+        if self.is_done() {
+            return Ok(());
         }
-        for goal in self.attempts.iter_mut().flatten() {
+        let _span = tracing::debug_span!("datalog").entered();
+        let (deadline, sequents) = (context.stage(), self.goals().map(|goal| &goal.obligation.sequent));
+        let inputs = context
+            .run(&deadline, |_| self.tier.theory.program.inputs(&self.tier.terms.borrow(), sequents))?;
+        if !self.tier.update(inputs.unwrap_or_default(), &deadline) && deadline.is_due() {
+            context.failure = Some(Reason::Timeout);
+        }
+        let goals = self.alternatives.iter_mut().flat_map(|alternative| &mut alternative.goals);
+        for goal in goals.filter(|goal| goal.is_open()) {
             if self.tier.knowledge.closes(&self.tier.terms.borrow(), &goal.obligation.sequent) {
                 goal.status = Status::ClosedByDatalog;
             }
         }
-        if link.options.recheck_datalog { self.recheck(link) } else { Ok(()) }
+        if context.options.recheck_datalog { self.recheck(context) } else { Ok(()) }
     }
 
     /// Has the solver alone prove what the tier has closed.
-    fn recheck(&self, link: &mut Link) -> Result<(), Error> {
-        let closed = self.attempts.iter().flatten().filter(|goal| goal.status == Status::ClosedByDatalog);
-        let mut goals =
-            closed.map(|goal| Goal { status: Status::Open(Reason::Unfolding), ..goal.clone() }).collect_vec();
+    fn recheck(&self, context: &mut SolverContext) -> Result<(), Error> {
+        let closed = self.goals().filter(|goal| goal.status == Status::ClosedByDatalog);
+        let goals =
+            closed.map(|goal| Goal { status: Status::Open(Reason::Unfolding), ..goal.clone() }).collect();
+        let mut again = Alternative { goals, deadline: context.deadline.clone() };
         for depth in Depth::LADDER {
-            let rung = Rung {
+            let attempt = Attempt {
                 tier: &self.tier,
                 knowledge: &Knowledge::default(),
                 discovered: &self.discovered,
                 depth,
             };
-            rung.try_all(&mut goals, false, link)?;
+            attempt.try_all(&mut again, false, context)?;
         }
-        match goals.iter().find(|goal| goal.is_open()) {
+        match again.goals.iter().find(|goal| goal.is_open()) {
             Some(goal) => {
                 let code = goal.obligation.check.kind.code();
                 Err(Error::Internal(format!("Z3 does not prove an obligation ({code}) that Datalog closed")))
@@ -86,78 +111,97 @@ impl Proof {
         }
     }
 
-    /// From now on the proof may use these lemmas, and no others that were discovered.
-    pub(super) fn adopt(&mut self, lemmas: &[Arc<Lemma>]) -> Result<(), Error> {
+    /// From now on the proof may use these lemmas, which have been proved, and no others that were discovered.
+    pub(super) fn adopt(&mut self, lemmas: &[Arc<Lemma>]) {
         self.discovered = Discovered::default();
-        let (vocabulary, mut terms) = (&self.tier.theory.vocabulary, self.tier.terms.borrow_mut());
-        Ok(lemmas.iter().try_for_each(|lemma| vocabulary.adopt(&mut terms, lemma, &mut self.discovered))?)
+        let (background, mut terms) = (&self.tier.theory.background, self.tier.terms.borrow_mut());
+        lemmas.iter().for_each(|lemma| background.adopt(&mut terms, lemma, &mut self.discovered));
     }
 
     pub(super) fn is_done(&self) -> bool {
-        self.attempts.iter().any(|attempt| !attempt.iter().any(Goal::is_open))
+        self.alternatives.iter().any(Alternative::is_proved)
     }
 
     /// Whether it is done without induction.
     pub(super) fn is_direct(&self) -> bool {
-        !self.attempts[0].iter().any(Goal::is_open)
+        self.alternatives[0].is_proved()
     }
 
-    /// The checks that a deeper try might yet prove.
-    pub(super) fn hopes(&self) -> Vec<Check> {
-        let open = self.attempts.iter().flatten().filter(|goal| goal.is_worth_trying() && !self.is_done());
-        open.map(|goal| goal.obligation.check.clone()).sorted().dedup().collect()
+    /// The checks that a deeper attempt might yet prove.
+    pub(super) fn retryable(&self) -> Vec<Check> {
+        if self.is_done() {
+            return Vec::new();
+        }
+        self.goals()
+            .filter(|goal| goal.is_retryable())
+            .map(|goal| goal.obligation.check.clone())
+            .sorted()
+            .dedup()
+            .collect()
     }
 
-    /// If an open goal is false, the goals that are false are all that is left to report. Says whether one is.
-    pub(super) fn give_up(&mut self, is_false: impl Fn(&Check) -> bool) -> bool {
-        if !self.attempts[0].iter().any(|goal| goal.is_open() && is_false(&goal.obligation.check)) {
+    /// If an open goal is at one of these sites, the goals there are all that is left to report. Says whether one is.
+    pub(super) fn give_up(&mut self, refuted: &BTreeSet<Site>, deadline: Deadline) -> bool {
+        let is_false = |goal: &Goal| refuted.contains(&goal.obligation.check.site);
+        if !self.alternatives[0].goals.iter().any(|goal| goal.is_open() && is_false(goal)) {
             return false;
         }
-        self.attempts.truncate(1);
-        for goal in self.attempts[0].iter_mut().filter(|goal| goal.is_open()) {
-            goal.status = if is_false(&goal.obligation.check) { Status::Hopeless } else { Status::Moot };
+        self.alternatives.truncate(1);
+        self.alternatives[0].deadline = deadline;
+        for goal in self.alternatives[0].goals.iter_mut().filter(|goal| goal.is_open()) {
+            goal.status = if is_false(goal) { Status::False } else { Status::Abandoned };
         }
         true
     }
 
     pub(super) fn ran_out_of_steps(&self) -> bool {
-        self.attempts.iter().flatten().any(|goal| goal.status == Status::Open(Reason::Resources))
+        self.goals().any(|goal| goal.status == Status::Open(Reason::Resources))
     }
 
-    pub(super) fn climb(&mut self, ladder: &[Depth], link: &mut Link) -> Result<(), Error> {
-        for (&depth, attempt) in ladder.iter().cartesian_product(0..self.attempts.len()) {
+    pub(super) fn try_depths(&mut self, depths: &[Depth], context: &mut SolverContext) -> Result<(), Error> {
+        for (&depth, at) in depths.iter().cartesian_product(0..self.alternatives.len()) {
             if self.is_done() {
                 break;
             }
-            let rung = Rung {
+            let _span = tracing::debug_span!("attempt", depth = depth.number(), alternative = at).entered();
+            let attempt = Attempt {
                 tier: &self.tier,
                 knowledge: &self.tier.knowledge,
                 discovered: &self.discovered,
                 depth,
             };
-            rung.try_all(&mut self.attempts[attempt], attempt > 0, link)?;
+            if attempt.try_all(&mut self.alternatives[at], at > 0, context)? {
+                self.depth = self.depth.max(depth.number());
+            }
         }
         Ok(())
     }
 
-    /// The attempt that succeeded, or else the first, whose conclusions hold or fail one by one.
-    fn best_attempt(&self) -> &[Goal] {
-        self.attempts.iter().find(|attempt| !attempt.iter().any(Goal::is_open)).unwrap_or(&self.attempts[0])
+    /// The alternative that is proved, or else the first, whose conclusions hold or fail one by one.
+    fn best_goals(&self) -> &[Goal] {
+        &self
+            .alternatives
+            .iter()
+            .find(|alternative| alternative.is_proved())
+            .unwrap_or(&self.alternatives[0])
+            .goals
     }
 
     /// The indices of the discovered lemmas that were used.
     pub(super) fn used(&self) -> BTreeSet<usize> {
-        self.best_attempt().iter().flat_map(|goal| goal.used.iter().copied()).collect()
+        self.best_goals().iter().flat_map(|goal| goal.used.iter().copied()).collect()
     }
 
-    /// `setback` befell some query. Another run might have gone otherwise, so it is everyone's reason.
-    pub(super) fn unproved(&self, setback: Option<Reason>) -> Vec<Unproved> {
-        let unproved = self.best_attempt().iter().filter_map(|goal| {
+    /// `failure` befell some query. Another run might have gone otherwise, so it is everyone's reason.
+    pub(super) fn unproved(&self, failure: Option<Reason>) -> Vec<Unproved> {
+        let unproved = self.best_goals().iter().filter_map(|goal| {
             let reason = match goal.status {
                 Status::Open(reason @ (Reason::Timeout | Reason::Crash)) => reason,
-                Status::Open(reason) => setback.unwrap_or(reason),
-                Status::Hopeless => Reason::Unfolding,
-                Status::Moot | Status::ClosedByDatalog | Status::Proved => return None,
+                Status::Open(reason) => failure.unwrap_or(reason),
+                Status::False => failure.unwrap_or(Reason::Unfolding),
+                Status::Abandoned | Status::Trivial | Status::ClosedByDatalog | Status::Proved => {
+                    return None;
+                }
             };
             Some(Unproved { check: goal.obligation.check.clone(), reason })
         });
@@ -165,35 +209,37 @@ impl Proof {
     }
 
     pub(super) fn stats(&self) -> Stats {
-        let goals = self.best_attempt();
-        let is_access =
-            |goal: &&Goal| matches!(goal.obligation.check.kind, CheckKind::Access | CheckKind::Free);
-        let is_closed = |goal: &&Goal| goal.status == Status::ClosedByDatalog;
+        let count = |only_accesses: bool, status: Option<Status>| {
+            let goals =
+                self.best_goals().iter().filter(|goal| status.is_none_or(|status| goal.status == status));
+            let is_access =
+                |goal: &Goal| matches!(goal.obligation.check.kind, CheckKind::Access | CheckKind::Free);
+            goals.filter(|goal| !only_accesses || is_access(goal)).count()
+        };
         Stats {
-            obligations: goals.len(),
-            closed_by_datalog: goals.iter().filter(is_closed).count(),
-            access_obligations: goals.iter().filter(is_access).count(),
-            access_closed_by_datalog: goals.iter().filter(is_access).filter(is_closed).count(),
+            obligations: count(false, None),
+            trivial: count(false, Some(Status::Trivial)),
+            closed_by_datalog: count(false, Some(Status::ClosedByDatalog)),
+            access_obligations: count(true, None),
+            access_trivial: count(true, Some(Status::Trivial)),
+            access_closed_by_datalog: count(true, Some(Status::ClosedByDatalog)),
             solver_queries: 0,
         }
     }
 
     /// The preconditions and invariants that contradict themselves.
-    pub(super) fn vacuous(&self, link: &mut Link) -> Result<Vec<Site>, Error> {
-        let mut sites = Vec::new();
+    pub(super) fn vacuous(&self, context: &SolverContext) -> Result<Vec<Site>, Error> {
+        let _span = tracing::debug_span!("vacuity").entered();
+        let (deadline, mut sites) = (self.stage(context), Vec::new());
+        let mut context = SolverContext { deadline: deadline.clone(), failure: None, ..context.clone() };
+        let (background, knowledge) =
+            ((&self.tier.theory.background, &Discovered::default()), &Knowledge::default());
         for (site, sequent) in &self.vacuity {
-            let problem = Problem {
-                vocabulary: &self.tier.theory.vocabulary,
-                discovered: &Discovered::default(),
-                knowledge: &Knowledge::default(),
-                sequents: &[sequent],
-                depth: Depth::INFERENCE,
-            };
-            let query = ground::query(&mut self.tier.terms.borrow_mut(), &problem).query;
-            if matches!(link.ask(&query, link.options.timeout)?, Ok(Answer::Entailed { goals, .. }) if goals == [true])
-            {
-                sites.push(*site);
-            }
+            let sequents = [sequent];
+            let problem = Problem::new(background, knowledge, &sequents, Depth::INFERENCE);
+            let mut query = context
+                .run(&deadline, |_| ground::query(&mut self.tier.terms.borrow_mut(), &problem).query)?;
+            sites.extend(context.entails_all(|| query.take())?.then_some(*site));
         }
         Ok(sites)
     }

@@ -1,29 +1,25 @@
 //! The search for counterexamples, with a prover's solver behind it.
 
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Instant;
-
-use framelog_frontend::core::Program;
+use framelog_core::Program;
 use framelog_rules::check::Check;
-use framelog_rules::refute::{self, Effort, Findings, Solver};
-use framelog_rules::task::{Item, Task};
+use framelog_rules::verify::refute::{self, Effort, Findings, Solver};
+use framelog_rules::verify::task::Item;
 
-use super::{Error, Prover, Unproved};
+use super::{Error, Prover};
+use crate::Deadline;
 
 impl Prover {
-    /// Seeks counterexamples to what a proof of `task` left unproved. `program` holds all that the item uses, with
-    /// the bodies of what it calls.
+    /// Seeks counterexamples to the checks that a proof of `item` left unproved. `program` holds all that the item
+    /// uses, with the bodies of what it calls.
     pub fn refute(
         &mut self,
-        task: &Task,
+        item: &Item,
         program: &Program,
-        unproved: &[Unproved],
-        cancelled: &AtomicBool,
+        unproved: &[Check],
+        deadline: &Deadline,
     ) -> Result<Findings, Error> {
-        let checks: Vec<Check> = unproved.iter().map(|unproved| unproved.check.clone()).collect();
-        self.lend_solver(&task.item, cancelled, |solver, must_stop| {
-            refute::diagnose(&task.item, program, &checks, solver, must_stop)
-        })
+        let deadline = deadline.within(self.options.timeout - self.options.proof_after_failure());
+        self.lend_solver(item, &deadline, |solver| refute::diagnose(item, program, unproved, solver))
     }
 
     /// Seeks counterexamples to any checks, with any effort.
@@ -33,31 +29,28 @@ impl Prover {
         program: &Program,
         checks: &[Check],
         effort: Effort,
-        cancelled: &AtomicBool,
+        deadline: &Deadline,
     ) -> Result<Findings, Error> {
-        self.lend_solver(item, cancelled, |solver, must_stop| {
-            refute::search(item, program, checks, effort, solver, must_stop)
-        })
+        let deadline = deadline.within(self.options.timeout);
+        self.lend_solver(item, &deadline, |solver| refute::search(item, program, checks, effort, solver))
     }
 
-    /// The whole search gets the time of one obligation.
     fn lend_solver(
         &mut self,
         item: &Item,
-        cancelled: &AtomicBool,
-        search: impl FnOnce(&mut Solver, &dyn Fn() -> bool) -> Findings,
+        deadline: &Deadline,
+        search: impl FnOnce(&mut Solver) -> Findings,
     ) -> Result<Findings, Error> {
-        let (subject, mut failure) = (format!("{}_counterexample", item.name()), None);
-        let (start, timeout) = (Instant::now(), self.options.timeout);
+        let _span = tracing::info_span!("search", item = %item.name()).entered();
+        let (subject, mut error) = (format!("{}_counterexample", item.name()), None);
         let mut ask = |query: &_| {
-            let reply = self.solver.ask(&subject, query, timeout.saturating_sub(start.elapsed()), cancelled);
-            reply.map_err(|error| failure = Some(error)).ok()?.ok()
+            self.solver.ask(&subject, query, deadline).map_err(|cause| error = Some(cause)).ok()?.ok()
         };
-        let findings = search(&mut ask, &|| cancelled.load(Ordering::Relaxed) || start.elapsed() >= timeout);
-        match failure {
+        let findings = deadline.run(|| search(&mut ask));
+        match error {
             Some(error) => Err(error),
-            None if cancelled.load(Ordering::Relaxed) => Err(Error::Cancelled),
-            None => Ok(findings),
+            None if deadline.is_cancelled() => Err(Error::Cancelled),
+            None => Ok(findings.unwrap_or(Findings { interrupted: true, ..Findings::default() })),
         }
     }
 }

@@ -7,14 +7,14 @@ mod wire;
 mod worker;
 
 use std::path::PathBuf;
-use std::sync::atomic::AtomicBool;
-use std::sync::{Arc, Mutex, PoisonError};
-use std::time::{Duration, Instant};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use framelog_rules::smt::{Answer, Query};
+use framelog_rules::verify::smt::{Answer, Query};
 use process::Process;
 use rustc_hash::FxHashMap;
 pub use worker::serve;
+
+use crate::Deadline;
 
 /// The sole argument with which a solver process is started.
 pub const ARGUMENT: &str = "--solver-worker";
@@ -64,8 +64,11 @@ impl Answers {
     }
 }
 
-/// One thread's solver. Its process starts on demand, and again after it is lost.
-pub(crate) struct Solver {
+/// One thread's solver, which its copies share. Its process starts on demand, and again after it is lost.
+#[derive(Clone)]
+pub(crate) struct Solver(Arc<Mutex<Connection>>);
+
+struct Connection {
     program: PathBuf,
     dump: Option<PathBuf>,
     answers: Answers,
@@ -75,16 +78,37 @@ pub(crate) struct Solver {
 
 impl Solver {
     pub(crate) fn new(program: PathBuf, dump: Option<PathBuf>, answers: Answers) -> Self {
-        Self { program, dump, answers, process: None, queries: 0 }
+        Self(Arc::new(Mutex::new(Connection { program, dump, answers, process: None, queries: 0 })))
     }
 
     /// How many queries have reached Z3 so far.
     pub(crate) fn queries(&self) -> usize {
-        self.queries
+        self.connection().queries
     }
 
-    /// Starts the process ahead of need, so that Z3 loads while the caller does other work.
-    pub(crate) fn warm_up(&mut self) -> Result<&mut Process, Error> {
+    /// Starts the process ahead of need, so that Z3 loads while the caller does other work. If it does not start,
+    /// the first query says why.
+    pub(crate) fn warm_up(&self) {
+        _ = self.connection().process();
+    }
+
+    /// `subject` names the query's file if queries are dumped.
+    pub(crate) fn ask(
+        &self,
+        subject: &str,
+        query: &Query,
+        deadline: &Deadline,
+    ) -> Result<Result<Answer, Lost>, Error> {
+        self.connection().ask(subject, query, deadline)
+    }
+
+    fn connection(&self) -> MutexGuard<'_, Connection> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Connection {
+    fn process(&mut self) -> Result<&mut Process, Error> {
         let process = match self.process.take() {
             Some(process) => process,
             None => Process::start(&self.program).map_err(Error::Start)?,
@@ -92,13 +116,11 @@ impl Solver {
         Ok(self.process.insert(process))
     }
 
-    /// `subject` names the query's file if queries are dumped.
-    pub(crate) fn ask(
+    fn ask(
         &mut self,
         subject: &str,
         query: &Query,
-        timeout: Duration,
-        cancelled: &AtomicBool,
+        deadline: &Deadline,
     ) -> Result<Result<Answer, Lost>, Error> {
         let request = postcard::to_stdvec(query).map_err(|error| Error::Internal(error.to_string()))?;
         let key = blake3::hash(&request);
@@ -106,9 +128,12 @@ impl Solver {
         if let Some(answer) = self.answers.get(&key) {
             return Ok(Ok(answer));
         }
+        if deadline.is_due() {
+            return if deadline.is_cancelled() { Err(Error::Cancelled) } else { Ok(Err(Lost::Timeout)) };
+        }
         self.queries += 1;
-        let deadline = Instant::now().checked_add(timeout);
-        let reply = self.warm_up()?.exchange(request, deadline, cancelled);
+        let _span = tracing::trace_span!("z3", nodes = query.formulas.nodes().len()).entered();
+        let reply = self.process()?.exchange(request, deadline);
         match &reply {
             Ok(Ok(answer)) => self.answers.insert(key, answer.clone()),
             _ => self.process = None,

@@ -3,13 +3,13 @@
 use std::io::{self, BufReader};
 use std::path::Path;
 use std::process::{Child, Command, Stdio};
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use crossbeam_channel::{Receiver, RecvTimeoutError, Sender, unbounded};
-use framelog_rules::smt::Answer;
+use framelog_rules::verify::smt::Answer;
 
 use super::{ARGUMENT, Error, Lost, wire};
+use crate::Deadline;
 
 /// How often a waiting thread looks for a cancellation.
 const POLL: Duration = Duration::from_millis(10);
@@ -51,8 +51,7 @@ impl Process {
     pub(super) fn exchange(
         &mut self,
         request: Vec<u8>,
-        deadline: Option<Instant>,
-        cancelled: &AtomicBool,
+        deadline: &Deadline,
     ) -> Result<Result<Answer, Lost>, Error> {
         if self.requests.send(request).is_err() {
             return Ok(Err(Lost::Crash));
@@ -61,10 +60,10 @@ impl Process {
             match self.replies.recv_timeout(POLL) {
                 Ok(reply) => return Ok(postcard::from_bytes(&reply).map_err(|_| Lost::Crash)),
                 Err(RecvTimeoutError::Disconnected) => return Ok(Err(Lost::Crash)),
-                Err(RecvTimeoutError::Timeout) if cancelled.load(Ordering::Relaxed) => {
+                Err(RecvTimeoutError::Timeout) if deadline.is_cancelled() => {
                     return Err(Error::Cancelled);
                 }
-                Err(RecvTimeoutError::Timeout) if deadline.is_some_and(|end| Instant::now() >= end) => {
+                Err(RecvTimeoutError::Timeout) if deadline.is_due() => {
                     return Ok(Err(Lost::Timeout));
                 }
                 Err(RecvTimeoutError::Timeout) => {}

@@ -1,10 +1,13 @@
 //! The checks that answer one query, within one budget of Z3's steps.
 
-use framelog_rules::smt::{Answer, Instance, NodeId, Query, Question, Schema};
+use framelog_rules::verify::smt::{Answer, Instance, NodeId, Query, Question, Schema};
 use z3::ast::{Ast, Bool};
 use z3::{Model, Params, SatResult, Solver, StatisticsValue};
 
 use super::translate::Translation;
+
+/// Each model is tried on every goal, which Z3's steps do not count. Past this many, the goals must come in groups.
+const MODELS: usize = 32;
 
 /// A solver that remembers its limit on steps, since setting one costs more than a small query does.
 pub(super) struct Limited {
@@ -79,6 +82,7 @@ impl Session<'_> {
         let premises: Vec<Bool> = premises.iter().map(named).collect();
         let goals: Vec<Bool> = goals.iter().map(|&goal| self.translation.formula(goal)).collect();
         let mut standing = vec![true; goals.len()];
+        let mut models = 0;
         while standing.contains(&true) {
             let open: Vec<&Bool> =
                 goals.iter().zip(&standing).filter(|(_, open)| **open).map(|(goal, _)| goal).collect();
@@ -93,7 +97,8 @@ impl Session<'_> {
             }
             let (model, before) = (self.solver.get_model()?, standing.clone());
             standing.iter_mut().zip(&goals).for_each(|(stands, goal)| *stands &= holds(&model, goal));
-            if standing == before || !self.has_steps_left() {
+            models += 1;
+            if standing == before || models == MODELS || !self.has_steps_left() {
                 return None;
             }
         }

@@ -2,7 +2,7 @@
 //!
 //! Nothing here reads `DeclKind`, whose numbering in Z3 4.8.12 differs from the `z3` crate's.
 
-use framelog_rules::smt::{Formulas, Node, NodeId, Operator, Sort};
+use framelog_rules::verify::smt::{Formulas, Node, NodeId, Operator, Sort};
 use num_bigint::BigInt;
 use z3::ast::{Ast, Bool, Dynamic, Int};
 use z3::{FuncDecl, Model, Symbol};

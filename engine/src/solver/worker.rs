@@ -3,7 +3,7 @@
 use std::io;
 
 use crossbeam_channel::unbounded;
-use framelog_rules::smt::{Answer, Query};
+use framelog_rules::verify::smt::{Answer, Query};
 use z3::Config;
 
 use super::session::Limited;

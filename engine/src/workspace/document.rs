@@ -8,15 +8,15 @@
 
 use std::sync::Arc;
 
-use framelog_frontend::core::Name;
+use framelog_core::{Declaration, Name};
 use framelog_frontend::text::{Span, composed};
 use framelog_frontend::{Checked, Code, Exports, Import, Item, Scope};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::database::{Db, File};
+use super::imported_names::{ImportedNames, imported_names};
 use super::imports::{self, closure};
-use super::sight::{Sight, sight};
 use super::{Location, Message, Origin, Source};
 
 #[derive(Debug, PartialEq, Eq)]
@@ -50,8 +50,9 @@ impl Document {
         messages
     }
 
-    pub fn is_verifiable(&self) -> bool {
-        !self.has_errors() && self.checked.items.iter().all(|item| item.unverifiable.is_empty())
+    /// The declarations but for the procedures and lemmas that the prover does not take.
+    pub(super) fn verifiable(&self) -> impl Iterator<Item = &Declaration> {
+        self.checked.items.iter().filter(|item| item.unverifiable.is_empty()).map(|item| &item.declaration)
     }
 
     pub fn has_errors(&self) -> bool {
@@ -61,14 +62,15 @@ impl Document {
 
 #[salsa::tracked]
 pub(super) fn document(db: &dyn Db, file: File) -> Arc<Document> {
+    let _span = tracing::debug_span!("check", file = file.name(db)).entered();
     let (source, mut messages) = match file.contents(db) {
         Ok(source) => (source.clone(), Vec::new()),
         Err(error) => (Source::new(file.name(db), ""), vec![error.message(file.name(db))]),
     };
     let parsed = imports::parsed(db, file);
-    let first_try = sight(db, file)
+    let first_try = imported_names(db, file)
         .filter(|_| !parsed.imports().is_empty())
-        .map(|sight| framelog_frontend::check(parsed, &mentioned_scope(db, sight, source.text())));
+        .map(|names| framelog_frontend::check(parsed, &mentioned_scope(db, names, source.text())));
     let (checked, complete) = match first_try {
         Some(checked) if !checked.has_errors() => (checked, true),
         _ => {
@@ -96,11 +98,11 @@ pub(super) fn document(db: &dyn Db, file: File) -> Arc<Document> {
 }
 
 /// The files that declare a word of the text. Which `import` leads to each matters only to errors.
-fn mentioned_scope(db: &dyn Db, sight: &Sight, text: &str) -> Scope {
+fn mentioned_scope(db: &dyn Db, names: &ImportedNames, text: &str) -> Scope {
     let is_separator = |c: char| c.is_ascii() && !c.is_ascii_alphanumeric() && c != '_';
     let words: FxHashSet<&str> = text.split(is_separator).filter(|word| !word.is_empty()).collect();
     let mut scope = Scope::default();
-    for home in words.into_iter().filter_map(|word| sight.home(&composed(word))).unique() {
+    for home in words.into_iter().filter_map(|word| names.home(&composed(word))).unique() {
         scope.add(home.name(db), Span::default(), &exports(db, home).0);
     }
     scope

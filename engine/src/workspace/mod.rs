@@ -6,17 +6,17 @@
 //! |---|---|
 //! | `stamp`, `scan`, `search` | Where paths lead, which files folders hold, and whether that has changed. |
 //! | `paths`, `disk`, `buffers`, `database` | Name and read files: the inputs of the salsa database. |
-//! | `imports`, `sight`, `document`, `sources` | Per file: what it imports, and its checked declarations or errors. |
+//! | `imports`, `imported_names`, `document`, `sources` | Per file: what it imports, and its checked declarations or errors. |
 //! | `vocabulary`, `tasks` | Per procedure or lemma: all that its proof depends on. |
-//! | `store`, `cache`, `pool` | Per task: the answer, from memory, from disk or from a prover. |
+//! | `store`, `pool` | Per task: the answer, from memory, from disk or from a prover. |
 //! | `schedule`, `session` | Which tasks are wanted now, and in what order. |
 //! | `report`, `verdict`, `wording` | Answers, which hold no positions, back to messages about the text. |
 
 mod buffers;
-mod cache;
 mod database;
 mod disk;
 mod document;
+mod imported_names;
 mod imports;
 mod message;
 mod paths;
@@ -27,7 +27,6 @@ mod schedule;
 mod search;
 mod selection;
 mod session;
-mod sight;
 mod sources;
 mod stamp;
 mod store;

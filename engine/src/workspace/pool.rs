@@ -3,19 +3,20 @@
 
 use std::collections::BTreeMap;
 use std::panic::{self, AssertUnwindSafe};
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, JoinHandle};
 use std::time::Instant;
 use std::{cmp, mem};
 
 use crossbeam_channel::{Receiver, Sender};
-use framelog_frontend::core::Program;
+use framelog_core::Program;
 use framelog_frontend::limits::STACK_BYTES;
 use rustc_hash::FxHashMap;
 
-use super::store::{Answer, Digest, Record};
+use super::store::{Record, Stored};
 use super::tasks::{ItemId, Plan};
+use crate::Deadline;
+use crate::cache::Digest;
 use crate::prover::{Error, Memory, Options, Prover, Unproved};
 
 pub(super) enum Work {
@@ -24,11 +25,12 @@ pub(super) enum Work {
 }
 
 impl Work {
-    fn run(&self, prover: &mut Prover, cancelled: &AtomicBool) -> Result<Answer, Error> {
+    fn run(&self, prover: &mut Prover, deadline: &Deadline) -> Result<Stored, Error> {
         match self {
-            Work::Prove(plan) => prover.prove(&plan.task, cancelled).map(Answer::Proof),
+            Work::Prove(plan) => prover.prove(&plan.task, deadline).map(Stored::Proof),
             Work::Refute(plan, program, unproved) => {
-                prover.refute(&plan.task, program, unproved, cancelled).map(Answer::Search)
+                let checks: Vec<_> = unproved.iter().map(|unproved| unproved.check.clone()).collect();
+                prover.refute(&plan.task.item, program, &checks, deadline).map(Stored::Search)
             }
         }
     }
@@ -53,7 +55,7 @@ pub struct Finished {
 
 struct Ticket {
     job: Job,
-    cancelled: Arc<AtomicBool>,
+    deadline: Deadline,
 }
 
 struct Worker {
@@ -84,15 +86,14 @@ struct Shared {
 pub(super) struct Pool {
     shared: Arc<Shared>,
     finished: Receiver<Finished>,
-    /// The cancellation flag of each job that is queued or running.
-    open: FxHashMap<Digest, Arc<AtomicBool>>,
+    /// What cancels each job that is queued or running.
+    open: FxHashMap<Digest, Deadline>,
 }
 
 impl Pool {
-    pub(super) fn new(options: Options, threads: usize) -> Self {
+    pub(super) fn new(options: Options, memory: Memory, threads: usize) -> Self {
         let (sender, finished) = crossbeam_channel::unbounded();
-        let shared =
-            Shared { options, memory: Memory::default(), threads, finished: sender, state: Mutex::default() };
+        let shared = Shared { options, memory, threads, finished: sender, state: Mutex::default() };
         let shared = Arc::new(shared);
         // If it does not start, the first job will try again and say why.
         let first = shared.spawn(0).ok();
@@ -109,11 +110,11 @@ impl Pool {
         let mut state = self.shared.state();
         for job in jobs {
             self.open.entry(job.question).or_insert_with(|| {
-                let cancelled = Arc::<AtomicBool>::default();
+                let deadline = Deadline::default();
                 state.arrivals += 1;
                 let urgency = (cmp::Reverse(job.round), job.rank, state.arrivals);
-                state.queue.insert(urgency, Ticket { job, cancelled: cancelled.clone() });
-                cancelled
+                state.queue.insert(urgency, Ticket { job, deadline: deadline.clone() });
+                deadline
             });
         }
         self.shared.dispatch(&mut state);
@@ -121,8 +122,8 @@ impl Pool {
 
     /// Ends a question, because it has been answered or is no longer asked.
     pub(super) fn close(&mut self, question: Digest) {
-        if let Some(cancelled) = self.open.remove(&question) {
-            cancelled.store(true, Ordering::SeqCst);
+        if let Some(deadline) = self.open.remove(&question) {
+            deadline.cancel();
         }
     }
 
@@ -154,7 +155,7 @@ impl Shared {
     /// Hands out the most urgent jobs while there are threads for them.
     fn dispatch(self: &Arc<Self>, state: &mut State) {
         while let Some(next) = state.queue.first_entry() {
-            if next.get().cancelled.load(Ordering::SeqCst) {
+            if next.get().deadline.is_cancelled() {
                 next.remove();
                 continue;
             }
@@ -197,27 +198,26 @@ impl Shared {
 
     fn work(self: Arc<Self>, index: usize, inbox: Receiver<Ticket>) {
         let new_prover = || {
-            let mut prover = Prover::new(self.options.clone(), self.memory.clone());
-            // A solver that does not start is reported by the first query.
-            let _ = prover.solver.warm_up();
+            let prover = Prover::new(self.options.clone(), self.memory.clone());
+            prover.solver.warm_up();
             prover
         };
         let mut warm = panic::catch_unwind(AssertUnwindSafe(new_prover)).ok();
-        for Ticket { job, cancelled } in inbox {
+        for Ticket { job, deadline } in inbox {
             let (start, mut solver_queries) = (Instant::now(), 0);
             // A prover that panics is dropped on the way out, and the next job gets a new one.
             let attempt = panic::catch_unwind(AssertUnwindSafe(|| {
                 let mut prover = warm.take().unwrap_or_else(new_prover);
                 let before = prover.solver.queries();
-                let result = job.work.run(&mut prover, &cancelled);
+                let result = job.work.run(&mut prover, &deadline);
                 solver_queries = prover.solver.queries() - before;
                 warm = Some(prover);
                 result
             }));
             let result = match attempt {
-                Ok(Err(Error::Internal(fault))) => Ok(Answer::Fault(fault)),
+                Ok(Err(Error::Internal(fault))) => Ok(Stored::Fault(fault)),
                 Ok(result) => result,
-                Err(_) => Ok(Answer::Fault("the prover panicked".to_owned())),
+                Err(_) => Ok(Stored::Fault("the prover panicked".to_owned())),
             };
             let result = result.map(|answer| Record { answer, elapsed: start.elapsed() });
             let mut state = self.state();
@@ -225,7 +225,7 @@ impl Shared {
             if let Some(worker) = state.workers.get_mut(index) {
                 worker.running = None;
             }
-            if !cancelled.load(Ordering::SeqCst) {
+            if !deadline.is_cancelled() {
                 drop(self.finished.send(Finished { question: job.question, result, solver_queries }));
             }
             self.dispatch(&mut state);

@@ -3,14 +3,15 @@
 use std::cell::LazyCell;
 use std::sync::Arc;
 
-use framelog_frontend::core::{Declaration, Name, Site, Statement, StatementKind};
-use framelog_rules::task::Item;
+use framelog_core::{Declaration, Name, Site, Statement, StatementKind};
+use framelog_rules::verify::task::Item;
 use rustc_hash::FxHashSet;
 
 use super::database::{Db, File};
 use super::schedule::{FileState, Stage};
-use super::store::{Answer, Digest};
+use super::store::Stored;
 use super::{Document, Location, Message, Origin, Source, Sources, Verdict, verdict, wording};
+use crate::cache::Digest;
 
 #[derive(Clone, Debug)]
 pub struct FileReport {
@@ -89,7 +90,7 @@ pub(super) fn of_file(
         let mut verdict = None;
         if let Stage::Settled(settled) = &entry.stage {
             verdict = Some(verdict::of_item(&sources, &entry.plan.task.item, settled, answered));
-            if let Answer::Proof(outcome) = &settled.proof.record.answer {
+            if let Stored::Proof(outcome) = &settled.proof.record.answer {
                 report.messages.extend(outcome.vacuous.iter().map(|&site| wording::vacuous(name, at(site))));
             }
         }

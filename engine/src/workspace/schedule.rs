@@ -8,8 +8,8 @@ use std::mem;
 use std::sync::Arc;
 
 use crossbeam_channel::Receiver;
-use framelog_frontend::core::{Name, Program, Statement};
-use framelog_rules::task::Item;
+use framelog_core::{Name, Program, Statement};
+use framelog_rules::verify::task::Item;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
@@ -17,10 +17,11 @@ use super::database::{Db, File};
 use super::document::{Document, document};
 use super::imports::closure;
 use super::pool::{Finished, Job, Pool, Work};
-use super::store::{Answer, Digest, Record, Store};
+use super::store::{Record, Store, Stored};
 use super::tasks::{self, Environment, ItemId, Plan};
 use super::{Selection, Settings, Sources};
-use crate::prover::{Error, Outcome};
+use crate::cache::Digest;
+use crate::prover::{Error, Memory, Outcome};
 
 pub(super) struct FileState {
     pub(super) document: Arc<Document>,
@@ -58,7 +59,7 @@ pub(super) struct Answered {
 impl Stage {
     fn proved(&self) -> Option<bool> {
         let Stage::Settled(settled) = self else { return None };
-        Some(matches!(&settled.proof.record.answer, Answer::Proof(outcome) if outcome.unproved.is_empty()))
+        Some(matches!(&settled.proof.record.answer, Stored::Proof(outcome) if outcome.unproved.is_empty()))
     }
 }
 
@@ -93,16 +94,18 @@ pub(super) struct Schedule {
 
 impl Schedule {
     pub(super) fn new(settings: Settings) -> Self {
+        let store = Store::new(settings.cache.as_deref(), &settings.prover);
+        let memory = Memory::with_cache(store.cache.clone());
         Self {
             files: FxHashMap::default(),
-            store: Store::new(settings.cache.as_deref(), &settings.prover),
+            store,
             touched: FxHashSet::default(),
             answered: FxHashSet::default(),
             solver_queries: 0,
             waiting: 0,
             selection: settings.selection,
             interactive: settings.interactive,
-            pool: Pool::new(settings.prover, settings.jobs.get()),
+            pool: Pool::new(settings.prover, memory, settings.jobs.get()),
             round: 0,
             unsubmitted: Vec::new(),
             awaiting_answer: FxHashMap::default(),
@@ -221,7 +224,7 @@ impl Schedule {
         }
         let proof = self.ask(id, plan.digest, Work::Prove(plan.clone()))?;
         let search = match &proof.record.answer {
-            Answer::Proof(Outcome { unproved, .. }) if !unproved.is_empty() && self.entry(id).selected => {
+            Stored::Proof(Outcome { unproved, .. }) if !unproved.is_empty() && self.entry(id).selected => {
                 let program = Arc::new(Sources::of(db, id.file).program_of(&id.name));
                 let question = Digest::of(&(plan.digest, &program, unproved));
                 Some((

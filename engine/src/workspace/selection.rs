@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::str::FromStr;
 
-use super::store::Digest;
+use crate::cache::Digest;
 
 /// By default, everything. Lemmas that selected items rest on are proved whether or not they are selected.
 #[derive(Clone, Debug, Default)]

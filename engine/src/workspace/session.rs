@@ -11,7 +11,8 @@ use rustc_hash::FxHashSet;
 
 use super::database::File;
 use super::schedule::Schedule;
-use super::{FileReport, Finished, Origin, Selection, Workspace, imports, report, tasks};
+use super::{FileReport, Finished, Origin, ReadError, Selection, Workspace, imports, report, tasks};
+use crate::cache::Cache;
 use crate::prover::{Error, Options};
 
 /// Below this many new files, starting threads to read them costs more than it saves.
@@ -54,6 +55,7 @@ impl Session {
     /// Sets out to verify these files, the editors' buffers and their imports, as the workspace now has them. It does
     /// not wait.
     pub fn update(&mut self, roots: &[PathBuf]) {
+        let _span = tracing::info_span!("update").entered();
         let db = &self.workspace;
         let buffers = db.buffers().into_values().map(|origin| db.file(origin));
         let roots: Vec<File> = roots.iter().map(|path| db.follow(path)).chain(buffers).collect();
@@ -103,7 +105,14 @@ impl Session {
         changes.removed.sort();
         if schedule.waiting == 0 {
             schedule.answered.clear();
-            changes.cache_warning = schedule.store.tidy();
+            changes.cache_warning =
+                schedule.store.cache.as_ref().and_then(Cache::tidy).map(|(folder, cause)| {
+                    format!(
+                        "cannot write to the cache in `{}`: {}",
+                        folder.display(),
+                        ReadError::from_io(&cause)
+                    )
+                });
         }
         changes
     }

@@ -5,8 +5,8 @@ use std::collections::btree_map::Entry;
 use std::path::Path;
 use std::sync::Arc;
 
+use framelog_core::{Name, Program, Site};
 use framelog_frontend::Item;
-use framelog_frontend::core::{Name, Program, Site};
 
 use super::database::{Db, File};
 use super::document::{Document, document};
@@ -59,7 +59,7 @@ impl Sources {
         program
     }
 
-    /// Every declaration in sight.
+    /// Every declaration in names.
     pub fn program(&self) -> Program {
         let items = self.documents.iter().flat_map(|document| &document.checked.items);
         let mut program = Program::default();

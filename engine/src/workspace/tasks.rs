@@ -10,15 +10,15 @@
 
 use std::sync::Arc;
 
-use framelog_frontend::core::{Declaration, Name, Program};
-use framelog_rules::task::{Item, Task};
-use rustc_hash::FxHashMap;
+use framelog_core::{Declaration, Name, Program};
+use framelog_rules::verify::task::{Item, Task};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::database::{Db, File};
 use super::document::document;
-use super::sight::sight;
-use super::store::Digest;
+use super::imported_names::imported_names;
 use super::vocabulary::{self, Names, Signature};
+use crate::cache::Digest;
 
 #[derive(Debug, PartialEq, Eq)]
 struct Interface {
@@ -32,9 +32,13 @@ struct Interface {
 fn interface(db: &dyn Db, file: File) -> Option<Interface> {
     let document = document(db, file);
     let signatures = document.checked.items.iter().map(|item| Arc::new(Signature::of(&item.declaration)));
-    let signatures: Vec<_> = document.is_verifiable().then_some(signatures)?.collect();
+    let signatures: Vec<_> = (!document.has_errors()).then_some(signatures)?.collect();
+    // A lemma that the prover does not take is never proved, so nothing may rest on it.
+    let verifiable: FxHashSet<&Name> = document.verifiable().map(Declaration::name).collect();
+    let is_usable =
+        |signature: &&Arc<Signature>| signature.is_lemma() && verifiable.contains(signature.name());
     Some(Interface {
-        lemmas: signatures.iter().filter(|signature| signature.is_lemma()).cloned().collect(),
+        lemmas: signatures.iter().filter(is_usable).cloned().collect(),
         signatures: signatures.into_iter().map(|signature| (signature.name().clone(), signature)).collect(),
     })
 }
@@ -66,15 +70,15 @@ pub(super) struct Environment {
 /// `None` if the file, or one that it imports, has errors.
 #[salsa::tracked(returns(as_ref))]
 pub(super) fn environment(db: &dyn Db, file: File) -> Option<Arc<Environment>> {
-    let (sight, own) = (sight(db, file)?, interface(db, file)?);
-    let files = sight.files_with_lemmas.iter().copied().chain([file]);
+    let (names, own) = (imported_names(db, file)?, interface(db, file)?);
+    let files = names.files_with_lemmas.iter().copied().chain([file]);
     let interfaces: Vec<(File, &Interface)> =
         files.map(|file| Some((file, interface(db, file)?))).collect::<Option<_>>()?;
     let lemmas = || {
         interfaces.iter().flat_map(|(file, interface)| interface.lemmas.iter().map(|lemma| (*file, lemma)))
     };
     let lookup = |name: &Name| {
-        own.signatures.get(name).or_else(|| interface(db, sight.home(name)?)?.signatures.get(name))
+        own.signatures.get(name).or_else(|| interface(db, names.home(name)?)?.signatures.get(name))
     };
     let signatures: FxHashMap<_, _> =
         vocabulary::close(mentioned(db, file), lemmas().map(|(_, lemma)| lemma).collect(), lookup)
@@ -97,7 +101,7 @@ pub(super) struct Unit<'db> {
 /// In source order.
 #[salsa::tracked(returns(deref))]
 pub(super) fn units(db: &dyn Db, file: File) -> Vec<Unit<'_>> {
-    let items = document(db, file).checked.items.iter().filter_map(|item| provable(&item.declaration));
+    let items = document(db, file).verifiable().filter_map(provable);
     items.map(|item| Unit::new(db, ItemId { file, name: item.name().clone() }, item)).collect()
 }
 
@@ -135,6 +139,7 @@ pub(super) fn plan<'db>(db: &'db dyn Db, unit: Unit<'db>) -> Arc<Plan> {
 /// The task for an item when some lemmas could not be proved. Its lemmas are among those of [`plan`].
 pub(super) fn plan_without(db: &dyn Db, unit: Unit<'_>, unproved: &[Name]) -> Plan {
     let (id, item) = (unit.id(db), unit.item(db));
+    let _span = tracing::debug_span!("task", item = %id.name).entered();
     let environment = environment(db, id.file).expect("files with errors are never planned");
     // A lemma rests on earlier lemmas only. A procedure is not in this list, so it gets them all.
     let earlier = environment.lemmas.iter().take_while(|lemma| *lemma != id);

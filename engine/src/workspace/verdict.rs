@@ -4,15 +4,17 @@ use std::ops::Deref;
 use std::sync::Arc;
 use std::time::Duration;
 
-use framelog_frontend::core::{Lemma, Program, Site};
-use framelog_rules::refute::{Findings, Replay};
-use framelog_rules::task::Item;
+use framelog_core::{Lemma, Program, Site};
+use framelog_frontend::limits;
+use framelog_rules::verify::refute::{Findings, Replay};
+use framelog_rules::verify::task::Item;
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use super::schedule::Settled;
-use super::store::{Answer, Digest};
+use super::store::Stored;
 use super::{Message, Sources, wording};
+use crate::cache::Digest;
 use crate::prover::Stats;
 
 #[derive(Clone, Debug, Default)]
@@ -86,12 +88,12 @@ pub(super) fn of_item(
         verdict.cached &= !answered.contains(&step.question);
         verdict.elapsed += step.record.elapsed;
         match &step.record.answer {
-            Answer::Proof(outcome) => {
+            Stored::Proof(outcome) => {
                 (unproved, verdict.stats) = (&outcome.unproved, outcome.stats);
                 verdict.discovered.clone_from(&outcome.discovered);
             }
-            Answer::Search(found) => findings = found,
-            Answer::Fault(fault) => verdict
+            Stored::Search(found) => findings = found,
+            Stored::Fault(fault) => verdict
                 .failures
                 .push(Failure { message: wording::fault(sources, item.name(), fault), counterexample: None }),
         }
@@ -101,13 +103,14 @@ pub(super) fn of_item(
         .iter()
         .flat_map(|(_, program)| refutations(sources, item, program, findings))
         .collect_vec();
-    for unproved in unproved {
-        // Where a run is seen to fail, what else could not be proved there mostly follows from that.
-        if !refuted.iter().any(|(site, _)| *site == unproved.check.site) {
-            let message =
-                wording::unproved(sources, item.name(), unproved, findings, &settled.unproved_lemmas);
-            verdict.failures.push(Failure { message, counterexample: None });
-        }
+    // Where a run is seen to fail, what else could not be proved there mostly follows from that.
+    let mut unproved = unproved.iter().filter(|it| !refuted.iter().any(|(site, _)| *site == it.check.site));
+    for unproved in unproved.by_ref().take(limits::ERRORS) {
+        let message = wording::unproved(sources, item.name(), unproved, findings, &settled.unproved_lemmas);
+        verdict.failures.push(Failure { message, counterexample: None });
+    }
+    if let (more @ 1.., Some(last)) = (unproved.count(), verdict.failures.last_mut()) {
+        last.message.notes.push(format!("{more} more obligations of this item are not proved either"));
     }
     verdict.failures.extend(refuted.into_iter().map(|(_, failure)| failure));
     verdict.failures.sort_by_key(|Failure { message, .. }| {

@@ -8,7 +8,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use framelog_frontend::core::{Declaration, Expr, ExprKind, Name, Procedure, Statement, StatementKind};
+use framelog_core::{Declaration, Expr, ExprKind, Name, Procedure, Statement, StatementKind};
 
 pub(super) type Names = BTreeSet<Name>;
 
@@ -68,7 +68,7 @@ pub(super) fn uses(declaration: &Declaration) -> Names {
         Declaration::Definition(definition) => vec![&definition.body],
         Declaration::Lemma(lemma) => vec![&lemma.requires, &lemma.ensures],
         Declaration::Procedure(procedure) => {
-            let mut expressions = vec![&procedure.contract.requires, &procedure.contract.ensures];
+            let mut expressions = Vec::from(procedure.contract.formulas());
             for statement in procedure.body.iter().flat_map(|body| Statement::all(&body.statements)) {
                 expressions.extend(statement.expressions());
                 if let StatementKind::Store { field: name, .. }

@@ -2,10 +2,10 @@
 
 use std::ops::ControlFlow;
 
+use framelog_core::{Declaration, Name, Site, Statement, StatementKind};
 use framelog_frontend::Severity;
-use framelog_frontend::core::{Declaration, Name, Site, Statement, StatementKind};
 use framelog_rules::check::{Check, CheckKind};
-use framelog_rules::refute::{Findings, Searched};
+use framelog_rules::verify::refute::{Findings, Searched};
 
 use super::{Location, Message, Sources};
 use crate::prover::{Reason, Unproved};
@@ -52,6 +52,21 @@ fn words(kind: &CheckKind) -> Words {
             "divided here",
             PART,
             "test the divisor, or require that it is not zero",
+        ],
+        CheckKind::Borrowed => [
+            "no borrowed cell is changed",
+            "this may change a cell that is only borrowed",
+            "here",
+            PART,
+            "what `borrows` reads may not be written, freed or passed to a callee that does not borrow it too; \
+             if the cell is another, say so in `requires` with `**`",
+        ],
+        CheckKind::Index => [
+            "the index is within the sequence",
+            "this index is outside the sequence",
+            "indexed here",
+            PART,
+            "test the index, or require that it is at least 0 and below the sequence's `len`",
         ],
         CheckKind::Precondition(_) => [
             "the precondition of `CALLEE` holds",
@@ -146,7 +161,9 @@ pub fn refuted(sources: &Sources, item: &Name, check: &Check) -> Message {
     let words = words(&check.kind);
     let mut message = at_check(sources, item, check, &words, words.denial);
     // A false formula speaks for itself, while the rules of ownership are news to many.
-    if words.conjunct != PART || matches!(check.kind, CheckKind::Access | CheckKind::Free) {
+    if words.conjunct != PART
+        || matches!(check.kind, CheckKind::Access | CheckKind::Free | CheckKind::Borrowed)
+    {
         message.help.push(words.advice.to_owned());
     }
     message
@@ -179,14 +196,17 @@ pub(super) fn unproved(
         }
     };
     message.notes.push(reason.to_owned());
-    message.notes.extend(findings.searched.map(|Searched { cells, exhaustive }| {
+    let cut_short =
+        || "the search for a counterexample did not get through even the smallest heaps".to_owned();
+    let searched = findings.searched.map(|Searched { cells, exhaustive }| {
         let which = if findings.counterexamples.is_empty() { "no" } else { "no further" };
         let cells = format!("{cells} cell{}", if cells == 1 { "" } else { "s" });
         match exhaustive {
             true => format!("there is {which} counterexample of up to {cells}"),
             false => format!("{which} counterexample was found among heaps of up to {cells}"),
         }
-    }));
+    });
+    message.notes.extend(searched.or_else(|| findings.counterexamples.is_empty().then(cut_short)));
     message.notes.extend(
         unproved_lemmas.iter().map(|lemma| format!("lemma `{lemma}` is not proved, so it was not used")),
     );
@@ -210,7 +230,8 @@ fn follows_loop_or_call(sources: &Sources, item: &Name, site: Site) -> bool {
                 StatementKind::If { then, otherwise, .. } => {
                     walk(then, site, met)? | walk(otherwise, site, met)?
                 }
-                StatementKind::Return => false,
+                StatementKind::Block(_, body) => walk(body, site, met).map_continue(|_| true)?,
+                StatementKind::Return | StatementKind::Leave(_) => false,
                 _ => met,
             };
         }

@@ -5,12 +5,12 @@
 use std::ops::Range;
 
 use fastrand::Rng;
+use framelog_core::{Expr, Program, Sort, Theory, VarId};
 use framelog_engine::concrete::{Error, Monitor, Workers};
-use framelog_frontend::core::{Expr, Program, Sort, Theory, VarId};
-use framelog_rules::concrete::compile;
-use framelog_rules::heap_file::HeapFile;
-use framelog_rules::random::{self, Quantifiers};
+use framelog_rules::concrete::compile::compile;
+use framelog_rules::concrete::heap_file::HeapFile;
 use framelog_rules::reference::{Env, Evaluator, Loc, Locs, Logic, Value};
+use framelog_testing::{self as random, Quantifiers};
 use itertools::iproduct;
 
 const VARS: [(&str, Sort); 3] = [("x", Sort::Loc), ("y", Sort::Loc), ("k", Sort::Int)];
@@ -108,14 +108,16 @@ fn random_definitions(seeds: Range<u64>, threads: usize) {
         let rng = &mut Rng::with_seed(seed);
         let (source, program) = random::program(rng, 3, Quantifiers::Any);
         let applications = program.theory.definitions.values().map(|definition| {
-            let more = definition
-                .params
-                .get(1)
-                .map_or("", |param| if param.sort == Sort::Loc { ", y" } else { ", k" });
+            let more = definition.params.get(1).map_or("", |param| match param.sort {
+                Sort::Loc => ", y",
+                Sort::Int => ", k",
+                Sort::Bool => ", k > 0",
+                _ => ", {x, y}",
+            });
             let text = format!("{}(x{more})", definition.name);
             (text.clone(), framelog_frontend::expression(&program, &VARS, &text).unwrap())
         });
-        let others = [Sort::Bool, [Sort::Bool, Sort::Int, Sort::LocSet][rng.usize(..3)]];
+        let others = [Sort::Bool, [Sort::Bool, Sort::Int, Sort::LOC_SET][rng.usize(..3)]];
         let others = others.map(|sort| random::expression(rng, &program, &VARS, sort, Quantifiers::Any));
         for (text, expr) in applications.chain(others) {
             follow_changes(

@@ -6,8 +6,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use fastrand::Rng;
+use framelog_core::Name;
 use framelog_engine::dataflow::Dataflow;
-use framelog_frontend::core::Name;
 use framelog_rules::datalog::{Atom, Literal, Plan, Rule, Term, parse};
 use itertools::Itertools;
 

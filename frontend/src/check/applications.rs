@@ -6,11 +6,11 @@ use super::expressions::{all, mismatch};
 use super::lowering::{Lowering, Place};
 use super::signature::{Kind, Signature};
 use super::surprises::per_location;
-use crate::core::{Expr, ExprKind, Op, Sort};
 use crate::diagnostic::{Code, Diagnostic, counted};
 use crate::syntax::Builtin;
 use crate::syntax::tree::{self, Call, Ident};
 use crate::text::Span;
+use framelog_core::{Expr, ExprKind, Op, Sort};
 
 impl Lowering<'_> {
     /// The built-in that a call means. A declaration of the same name hides it, unless the call could only be
@@ -18,7 +18,8 @@ impl Lowering<'_> {
     pub(super) fn builtin(&self, call: &Call) -> Option<Builtin> {
         let builtin = Builtin::named(&call.callee.name)?;
         let hidden = self.visible.get(&call.callee.name).is_some_and(|declared| match declared.kind {
-            Kind::Field(_) | Kind::Lemma | Kind::Constant { .. } => false,
+            Kind::Field(_) | Kind::Lemma => false,
+            Kind::Constant { .. } => builtin == Builtin::Len && call.args.is_empty(),
             Kind::Broken => true,
             _ => declared.params.len() == call.args.len() || builtin.arity() != call.args.len(),
         });
@@ -44,6 +45,9 @@ impl Lowering<'_> {
 
     pub(super) fn application(&mut self, call: &Call, span: Span) -> Option<(ExprKind, Sort)> {
         let Some(builtin) = self.builtin(call) else {
+            if let Some(own) = self.own_length(call) {
+                return self.either_length(call, own);
+            }
             return self.declared_application(&call.callee, "predicate or function", &call.args, span);
         };
         let args = self.builtin_arguments(builtin, call, span)?;
@@ -52,7 +56,7 @@ impl Lowering<'_> {
         }
         Some(match builtin {
             Builtin::Acc => (ExprKind::Acc(self.claimed_cell(&args[0])?), Sort::Bool),
-            Builtin::Sp => (ExprKind::Sp(self.expr(&args[0])?), Sort::LocSet),
+            Builtin::Sp => (ExprKind::Sp(self.expr(&args[0])?), Sort::LOC_SET),
             Builtin::Old => {
                 self.check_old(call.callee.span);
                 let operand = self.expr(&args[0])?;
@@ -64,7 +68,11 @@ impl Lowering<'_> {
                 (ExprKind::Op(op, all(args.iter().map(|arg| self.expect(arg, Sort::Int)))?), Sort::Int)
             }
             Builtin::Complement => {
-                (ExprKind::Op(Op::Complement, vec![self.expect(&args[0], Sort::LocSet)?]), Sort::LocSet)
+                (ExprKind::Op(Op::Complement, vec![self.expect(&args[0], Sort::LOC_SET)?]), Sort::LOC_SET)
+            }
+            Builtin::Len => {
+                let operand = self.expr(&args[0])?;
+                (ExprKind::Op(Op::Length, vec![self.sequence(operand)?]), Sort::Int)
             }
             Builtin::Alloc | Builtin::Free => {
                 let message =
@@ -73,6 +81,26 @@ impl Lowering<'_> {
                 return self.fail(diagnostic.with_help("write `var n = alloc();` or `free(n);`"));
             }
         })
+    }
+
+    /// The parameter of a declared `len` that takes no sequence, and so leaves sequences to the built-in.
+    fn own_length(&self, call: &Call) -> Option<Sort> {
+        let declared = self.visible.get(&call.callee.name).filter(|it| it.kind.value().is_some())?;
+        let (Some(Builtin::Len), [_], &[(_, param)]) =
+            (Builtin::named(&call.callee.name), &*call.args, &*declared.params)
+        else {
+            return None;
+        };
+        (!matches!(param, Sort::Seq(_))).then_some(param)
+    }
+
+    fn either_length(&mut self, call: &Call, param: Sort) -> Option<(ExprKind, Sort)> {
+        let operand = self.expr(&call.args[0])?;
+        if matches!(operand.sort, Sort::Seq(_)) {
+            return Some((ExprKind::Op(Op::Length, vec![operand]), Sort::Int));
+        }
+        let signature = self.resolve(&call.callee, "function", |kind| kind.value().is_some())?;
+        applied(&call.callee, signature, vec![self.coerce(operand, param)?])
     }
 
     /// The argument of `acc`, which in Viper is a field or a predicate.
@@ -94,7 +122,7 @@ impl Lowering<'_> {
             }
             Place::Lemma => ("a lemma", "a lemma describes one heap"),
             Place::Requires => {
-                ("`requires`", "`requires` already describes the heap at entry; leave `old` out")
+                ("`requires` or `borrows`", "it already describes the heap at entry; leave `old` out")
             }
             Place::Query => {
                 ("an expression outside a procedure", "there is only one heap here; leave `old` out")
@@ -116,9 +144,7 @@ impl Lowering<'_> {
     ) -> Option<(ExprKind, Sort)> {
         let signature = self.resolve(callee, wanted, |kind| kind.value().is_some());
         let args = self.arguments(callee, signature, args, span)?;
-        let (sort, defined) = signature?.kind.value()?;
-        let name = callee.name.clone();
-        Some((if defined { ExprKind::Apply(name, args) } else { ExprKind::Symbol(name, args) }, sort))
+        applied(callee, signature?, args)
     }
 
     /// Lowers arguments against the callee's parameters. If it is unknown, they are only searched for errors.
@@ -138,6 +164,11 @@ impl Lowering<'_> {
         let help = format!("it is declared as `{}({declared})`", callee.name);
         self.fail(wrong_arity(&callee.name, params.len(), args.len(), span).with_help(help))
     }
+}
+
+fn applied(callee: &Ident, signature: &Signature, args: Vec<Expr>) -> Option<(ExprKind, Sort)> {
+    let ((sort, defined), name) = (signature.kind.value()?, callee.name.clone());
+    Some((if defined { ExprKind::Apply(name, args) } else { ExprKind::Symbol(name, args) }, sort))
 }
 
 fn wrong_arity(callee: &str, wanted: usize, found: usize, span: Span) -> Diagnostic {

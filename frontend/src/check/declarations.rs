@@ -4,21 +4,28 @@ use std::sync::Arc;
 
 use super::heap_free::{HeapFree, Reason};
 use super::lowering::{Lowering, Place, Role};
-use crate::core::{
+use crate::diagnostic::{Code, Diagnostic};
+use crate::syntax::tree::{self, DeclarationKind};
+use framelog_core::{
     Body, Contract, Declaration, Definition, DefinitionKind, Expr, Field, Lemma, Name, Procedure, Site, Sort,
     Symbol, Var,
 };
-use crate::diagnostic::{Code, Diagnostic};
-use crate::syntax::tree::{self, DeclarationKind};
 
 impl<'a> Lowering<'a> {
     /// A definition comes back without its group, which takes the whole file to find.
     pub(super) fn declaration(&mut self, written: &'a tree::Declaration) -> Option<Declaration> {
         self.mention(&written.ident);
-        self.check_location_sets(written);
         let name = written.ident.name.clone();
         let params = self.bindings(&written.params, Role::Parameter);
         Some(match &written.kind {
+            DeclarationKind::Field(Sort::LOC_SET) => {
+                let diagnostic = Diagnostic::new(
+                    Code::LocationSet,
+                    written.ident.span,
+                    "a field cannot hold a `set<loc>`",
+                );
+                return self.fail(diagnostic.with_help("it can hold a `seq<loc>`"));
+            }
             DeclarationKind::Field(sort) => Declaration::Field(Arc::new(Field { name, sort: *sort })),
             DeclarationKind::Constant(sort, None) | DeclarationKind::Function(sort, None) => {
                 Declaration::Symbol(Arc::new(Symbol { name, params, sort: *sort }))
@@ -47,34 +54,14 @@ impl<'a> Lowering<'a> {
         })
     }
 
-    fn check_location_sets(&mut self, written: &tree::Declaration) {
-        match written.kind {
-            DeclarationKind::Field(Sort::LocSet) => {
-                self.report(Diagnostic::new(
-                    Code::LocationSet,
-                    written.ident.span,
-                    "a field cannot hold a `set<loc>`",
-                ));
-            }
-            DeclarationKind::Function(..) | DeclarationKind::Predicate { .. } => {
-                for param in written.params.iter().filter(|param| param.sort == Sort::LocSet) {
-                    let message = "a predicate or function cannot take a `set<loc>`";
-                    let diagnostic = Diagnostic::new(Code::LocationSet, param.ident.span, message);
-                    self.report(
-                        diagnostic.with_help("pass the root of the structure, and apply `sp` inside"),
-                    );
-                }
-            }
-            _ => {}
-        }
-    }
-
     fn procedure(&mut self, name: Name, params: Vec<Var>, written: &'a tree::Procedure) -> Option<Procedure> {
         self.procedure = Some(written);
         let results = self.bindings(&written.results, Role::Result);
         let requires = self.clauses(Place::Requires, &written.contract.requires, Site::NAME);
         let ensures = self.clauses(Place::Ensures, &written.contract.ensures, Site::NAME);
+        let borrows = self.clauses(Place::Requires, &written.contract.borrows, Site::NAME);
 
+        self.results.clone_from(&results);
         self.place = Place::Code;
         self.bindings(&written.locals, Role::Local);
         let body = match &written.body {
@@ -82,7 +69,15 @@ impl<'a> Lowering<'a> {
             None => None,
         };
         let may_leak = written.contract.may_leak;
-        let contract = Contract { name, params, results, requires: requires?, ensures: ensures?, may_leak };
+        let contract = Contract {
+            name,
+            params,
+            results,
+            requires: requires?,
+            ensures: ensures?,
+            may_leak,
+            borrows: borrows?,
+        };
         Some(Procedure { contract: Arc::new(contract), body })
     }
 }

@@ -1,126 +1,90 @@
-//! A file's definitions, group by group: the rules that concern a whole group, and the facts that later
-//! checks need of each definition.
+//! Puts a file's declarations through the checker for core programs, and words what it finds.
 
-use std::sync::Arc;
+use framelog_core::check::{self, Decider, Source, Violation, ViolationKind};
+use framelog_core::{Declaration, Name, Site};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::scope::Visible;
 use super::signature::Kind;
-use super::{Item, SourceMap, fragment, recursion};
-use crate::core::{Declaration, Definition, DefinitionKind, Expr, ExprKind, Name, Site};
-use crate::dependence::{self, applications};
+use super::{Item, SourceMap};
 use crate::diagnostic::{Code, Diagnostic, Report};
-use crate::limits;
-
-/// A definition and its text.
-#[derive(Clone, Copy)]
-pub(super) struct Member<'a> {
-    pub definition: &'a Definition,
-    pub source_map: &'a SourceMap,
-}
 
 pub(super) fn check(items: &mut [Item], visible: &mut Visible, report: &mut Report) {
-    let (positions, all): (Vec<usize>, Vec<Member>) = (items.iter().enumerate())
-        .filter_map(|(position, item)| match &item.declaration {
-            Declaration::Definition(definition) => {
-                Some((position, Member { definition, source_map: &item.source_map }))
-            }
-            _ => None,
-        })
-        .unzip();
-    let definitions: Vec<&Definition> = all.iter().map(|member| member.definition).collect();
-
-    let mut named_groups = Vec::new();
-    for group in dependence::groups(&definitions) {
-        let members: Vec<Member> = group.members.iter().map(|&member| all[member]).collect();
-        let names = group.names(|member| definitions[member]);
-        if !within_limits(&members, visible, report) {
-            break;
-        }
-        let own: Vec<&Definition> = members.iter().map(|member| member.definition).collect();
-        let reads = dependence::solve(&own, vec![None; own.len()], &|name| visible.reads(name), &[]);
-        for (definition, reads) in own.iter().zip(reads) {
-            visible.own_mut(&definition.name).reads = reads;
-        }
-        if is_uniform(&members, &names, visible, report) {
-            recursion::check(&members, &names, visible, report);
-        }
-        fragment::summarise(&members, visible);
-        named_groups.push((group.members, names));
+    let mut declarations: Vec<_> = items.iter_mut().map(|item| &mut item.declaration).collect();
+    let checked = check::declarations(&mut declarations, visible);
+    for (name, summary) in checked.summaries {
+        visible.own_mut(&name).summary = summary;
     }
-
-    for (members, names) in named_groups {
-        for member in members {
-            if let Declaration::Definition(definition) = &mut items[positions[member]].declaration {
-                Arc::make_mut(definition).group.clone_from(&names);
-            }
+    let groups_with_constants = recursive_constants(items, visible, report);
+    let source_maps: FxHashMap<&Name, &SourceMap> =
+        items.iter().map(|item| (item.declaration.name(), &item.source_map)).collect();
+    let had_errors = report.has_errors();
+    for violation in &checked.violations {
+        let follows_from_another = match violation.kind {
+            ViolationKind::IllFormed(_) => had_errors,
+            _ => groups_with_constants.contains(&violation.declaration),
+        };
+        if !follows_from_another {
+            report.add(diagnostic(violation, &source_maps));
         }
     }
 }
 
-fn within_limits(members: &[Member], visible: &mut Visible, report: &mut Report) -> bool {
-    let size = |expr: &Expr| match &*expr.kind {
-        ExprKind::Apply(name, _) => 1 + visible.get(name).map_or(0, |callee| callee.expansion),
-        _ => 1,
-    };
-    let mut expansion = 0;
-    for expr in members.iter().flat_map(|member| member.definition.body.descendants()) {
-        expansion += size(expr);
-        if expansion > limits::EXPANSION {
-            break;
+/// Reports the first constant in each recursive group, and gives the members of those groups.
+fn recursive_constants<'i>(items: &'i [Item], visible: &Visible, report: &mut Report) -> FxHashSet<&'i Name> {
+    let mut members = FxHashSet::default();
+    for item in items {
+        if let Declaration::Definition(own) = &item.declaration
+            && !own.group.is_empty()
+            && !members.contains(&own.name)
+            && visible.get(&own.name).is_some_and(|own| matches!(own.kind, Kind::Constant { .. }))
+        {
+            let message = format!("the constant `{}` is defined in terms of itself", own.name);
+            report.add(Diagnostic::new(Code::RecursiveConstant, item.source_map.span(Site::NAME), message));
+            members.extend(&own.group);
         }
     }
-    let name = &members[0].definition.name;
-    let message = if members.len() > limits::GROUP {
-        format!(
-            "`{name}` is recursive with {} other definitions; the limit is {}",
-            members.len() - 1,
-            limits::GROUP - 1
-        )
-    } else if expansion > limits::EXPANSION {
-        format!(
-            "`{name}` has more than {} parts once the definitions that it uses are written out",
-            limits::EXPANSION
-        )
-    } else {
-        members.iter().for_each(|member| visible.own_mut(&member.definition.name).expansion = expansion);
-        return true;
-    };
-    report.add(Diagnostic::new(Code::Limit, members[0].source_map.span(Site::NAME), message));
-    false
+    members
 }
 
-/// Whether a recursive group is all predicates or all functions.
-fn is_uniform(members: &[Member], names: &[Name], visible: &Visible, report: &mut Report) -> bool {
-    let name_span = |member: &Member| member.source_map.span(Site::NAME);
-    let is_constant = |member: &&Member| {
-        visible.get(&member.definition.name).is_some_and(|own| matches!(own.kind, Kind::Constant { .. }))
+fn diagnostic(violation: &Violation, source_maps: &FxHashMap<&Name, &SourceMap>) -> Diagnostic {
+    const RESULT: &str = "the recursive result";
+    let source_map = source_maps[&violation.declaration];
+    let span = source_map.span(violation.site);
+    let new = |code| Diagnostic::new(code, span, violation.to_string());
+    let with_source = |code, source, label| match source_map.span(source) {
+        source if source == span => new(code),
+        source => new(code).with_label(source, label),
     };
-    if let Some(constant) = members.iter().find(is_constant).filter(|_| !names.is_empty()) {
-        let message = format!("the constant `{}` is defined in terms of itself", constant.definition.name);
-        report.add(Diagnostic::new(Code::RecursiveConstant, name_span(constant), message));
-        return false;
-    }
-    let of_kind = |kind| members.iter().filter(move |member| member.definition.kind == kind);
-    for function in of_kind(DefinitionKind::Function) {
-        for (callee, call) in applications(&function.definition.body) {
-            if let Some(predicate) =
-                of_kind(DefinitionKind::Predicate).find(|member| member.definition.name == *callee)
-            {
-                let name = &function.definition.name;
-                let message = format!(
-                    "the function `{name}` and the predicate `{callee}` are defined in terms of each other"
-                );
-                report.add(
-                    Diagnostic::new(Code::MixedRecursion, function.source_map.span(call.site), message)
-                        .with_label(
-                            name_span(predicate),
-                            format!("this predicate uses `{name}`, directly or not"),
-                        )
-                        .with_help("define the function without the predicate"),
-                );
-                return false;
-            }
+    match &violation.kind {
+        ViolationKind::IllFormed(_) => {
+            new(Code::Unsupported).with_help("this is a bug in framelog, not in the program")
+        }
+        ViolationKind::LargeGroup { .. } | ViolationKind::LargeExpansion { .. } => new(Code::Limit),
+        ViolationKind::MixedRecursion { function, predicate } => {
+            let label = format!("this predicate uses `{function}`, directly or not");
+            new(Code::MixedRecursion)
+                .with_label(source_maps[predicate].span(Site::NAME), label)
+                .with_help("define the function without the predicate")
+        }
+        ViolationKind::NegativeRecursion { .. } => new(Code::NegativeRecursion)
+            .with_help("it may not stand under `!`, in `<==>`, `==` or `!=`, or in an argument"),
+        ViolationKind::UnevenBranches { result } => with_source(Code::UnevenBranches, *result, RESULT)
+            .with_help("bind what only one branch reads or calls with `let`, before the `if`"),
+        ViolationKind::Dependent { decider, source } => {
+            let (site, label, in_guard) = match *source {
+                Source::Result(site) => (site, RESULT, Code::RecursiveGuard),
+                Source::Support(site) => (site, "the support", Code::SupportGuard),
+            };
+            let elsewhere = "compute it in a separate function that does not use this one";
+            let (code, help) = match decider {
+                Decider::Condition | Decider::Guard => {
+                    (in_guard, "guards decide the support; combine formulas with `&&` and `||` instead")
+                }
+                Decider::Location => (Code::DependentRead, elsewhere),
+                Decider::Argument(_) => (Code::DependentArgument, elsewhere),
+            };
+            with_source(code, site, label).with_help(help)
         }
     }
-    true
 }

@@ -2,10 +2,10 @@
 
 use super::lowering::{Lowering, Place, Role};
 use super::signature::{Kind, Signature};
-use crate::core::{Expr, ExprKind, Name, Op, Quantifier, Site, Sort, Var};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::syntax::tree::{self, Binding, Ident};
 use crate::text::Span;
+use framelog_core::{Expr, ExprKind, Name, Op, Quantifier, Site, Sort, Var};
 
 /// Lowers every one, and then fails if any did.
 pub(super) fn all<T>(lowered: impl Iterator<Item = Option<T>>) -> Option<Vec<T>> {
@@ -17,11 +17,11 @@ pub(super) fn all<T>(lowered: impl Iterator<Item = Option<T>>) -> Option<Vec<T>>
     Some(kept.collect()).filter(|_| !failed)
 }
 
-/// `{}` is a `set<int>` until its context wants a `set<loc>`, and so is what is built from it alone.
+/// `{}` and `[]` hold integers until their context wants locations, and so does what is built from them alone.
 fn with_sort(expr: &Expr, sort: Sort) -> Option<Expr> {
     let kind = match &*expr.kind {
         _ if expr.sort == sort => return Some(expr.clone()),
-        _ if (expr.sort, sort) != (Sort::IntSet, Sort::LocSet) => return None,
+        _ if expr.sort.of_locations() != Some(sort) => return None,
         ExprKind::Op(op @ (Op::Collection | Op::Union | Op::Difference | Op::Intersection), operands) => {
             ExprKind::Op(*op, operands.iter().map(|operand| with_sort(operand, sort)).collect::<Option<_>>()?)
         }
@@ -42,11 +42,14 @@ pub(super) fn mismatch(wanted: Sort, found: Sort, span: Span) -> Diagnostic {
         (Sort::Bool, Sort::Loc) => "compare it with `nil`",
         (Sort::Bool, Sort::Int) => "compare it with a number",
         (Sort::Loc, Sort::Int) => "a location is not a number; the null pointer is `nil`",
-        (Sort::LocSet, Sort::Bool) => "the support of a formula is `sp(…)`",
-        (Sort::LocSet, Sort::Loc) | (Sort::IntSet, Sort::Int) => "the set of one element is `{e}`",
-        (Sort::Multiset, Sort::Int | Sort::IntSet) => "a multiset is written `multiset{a, b}`",
-        (Sort::Seq, Sort::Int | Sort::IntSet) => "a sequence is written `[a, b]`",
-        (Sort::LocSet, Sort::IntSet) | (Sort::IntSet, Sort::LocSet) => {
+        (Sort::LOC_SET, Sort::Bool) => "the support of a formula is `sp(…)`",
+        (Sort::LOC_SET, Sort::Loc) | (Sort::INT_SET, Sort::Int) => "the set of one element is `{e}`",
+        (Sort::Multiset(_), Sort::Int | Sort::INT_SET) => "a multiset is written `multiset{a, b}`",
+        (Sort::Seq(_), Sort::Loc | Sort::Int | Sort::Set(_)) => "a sequence is written `[a, b]`",
+        (Sort::Seq(_), Sort::Seq(_)) => {
+            "a variable that starts as `[]` is a `seq<int>` unless it is declared otherwise"
+        }
+        (Sort::LOC_SET, Sort::INT_SET) | (Sort::INT_SET, Sort::LOC_SET) => {
             "a variable that starts as `{}` is a `set<int>` unless it is declared otherwise"
         }
         _ => return diagnostic,
@@ -66,6 +69,12 @@ impl Lowering<'_> {
             Written::Read(location, field) => {
                 let (location, sort) = (self.expect(location, Sort::Loc), self.field(field));
                 (ExprKind::Read(field.name.clone(), location?), sort?)
+            }
+            Written::Index(sequence, index) => {
+                let (sequence, index) =
+                    (self.expr(sequence).and_then(|it| self.sequence(it)), self.expect(index, Sort::Int));
+                let sort = sequence.as_ref()?.sort.element()?;
+                (ExprKind::Op(Op::Index, vec![sequence?, index?]), sort)
             }
             Written::Call(call) => self.application(call, span)?,
             Written::Not(operand) => (ExprKind::Op(Op::Not, vec![self.formula(operand)?]), Sort::Bool),
@@ -121,6 +130,18 @@ impl Lowering<'_> {
             return Some(expr);
         }
         with_sort(&expr, sort).or_else(|| self.fail(mismatch(sort, expr.sort, self.span(expr.site))))
+    }
+
+    pub(super) fn sequence(&mut self, expr: Expr) -> Option<Expr> {
+        if matches!(expr.sort, Sort::Seq(_)) {
+            return Some(expr);
+        }
+        let message = format!("expected a sequence, found `{}`", expr.sort);
+        let diagnostic = Diagnostic::new(Code::SortMismatch, self.span(expr.site), message);
+        self.fail(
+            diagnostic
+                .with_help("only a sequence has `len` and `[i]`; for anything else, define a recursive `fn`"),
+        )
     }
 
     /// Lowers two expressions that must have the same sort.
@@ -204,7 +225,8 @@ impl Lowering<'_> {
     fn collection(&mut self, sort: Option<Sort>, written: &[tree::Expr]) -> Option<(ExprKind, Sort)> {
         let elements = all(written.iter().map(|element| self.expr(element)))?;
         let of_locations = elements.first().is_some_and(|first| first.sort == Sort::Loc);
-        let sort = sort.unwrap_or(if of_locations { Sort::LocSet } else { Sort::IntSet });
+        let sort = sort.unwrap_or(Sort::INT_SET);
+        let sort = sort.of_locations().filter(|_| of_locations).unwrap_or(sort);
         let element_sort = sort.element()?;
         let elements = all(elements.into_iter().map(|element| self.coerce(element, element_sort)))?;
         Some((ExprKind::Op(Op::Collection, elements), sort))

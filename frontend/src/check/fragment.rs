@@ -1,15 +1,15 @@
-//! The fragment that `verify` takes: the quantifiers whose support is a plain term.
+//! The fragment that `verify` takes: no quantifier ranges over all locations, nor reads them all.
 
+use framelog_core::Guard;
+use framelog_core::dependence::{self, applications};
+use framelog_core::support::footprint::{Footprints, Shape};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::definitions::Member;
 use super::scope::Visible;
 use super::{Item, SourceMap};
-use crate::core::{Declaration, Expr, ExprKind, Name, Site, Sort, Statement, StatementKind};
-use crate::dependence::footprint::{Footprints, Shape};
-use crate::dependence::{applications, fixed_by_guard};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::text::Span;
+use framelog_core::{Declaration, Expr, ExprKind, Name, Site, Sort, Statement, StatementKind, Var};
 
 /// A quantifier outside the fragment, as those who use its declaration see it.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -19,29 +19,24 @@ pub(super) struct Outside {
     help: &'static str,
 }
 
-const FIX: &str = "fix it in the guard, as in `where y == x.next`, or say this with a recursive predicate";
-const NEST: &str = "nest the quantifiers, or use `let`: a guard's support is the union over all values";
-const HOIST: &str =
-    "read the heap outside the quantifier: `let k = x.key; forall i: int :: i in s ==> i < k`";
+const BOUND: &str = "bound it in the guard, as in `where y in sp(list(x))` or `where y == x.next`";
+const MOVE: &str =
+    "a guard's support is the union over all locations: move the read into the body, with `==>` or `&&`";
 
 /// Why a quantifier is outside the fragment, and what to do.
 fn judge(expr: &Expr, children: &[Shape], footprints: &Footprints) -> Option<(String, &'static str)> {
-    let (ExprKind::Quantified { vars, guard: written, .. }, [guard, body]) = (&*expr.kind, children) else {
-        return None;
+    let ExprKind::Quantified { vars, guard: written, .. } = &*expr.kind else { return None };
+    let guard = Guard::of(vars, written);
+    let is_unbounded = |var: &&&Var| match var.sort {
+        Sort::Loc => guard.range(var).is_none(),
+        sort => sort.has_locations(),
     };
-    let fixed = fixed_by_guard(vars, written);
-    let mut open = vars.iter().filter(|var| fixed.iter().all(|(other, _)| other.id != var.id));
-    if let Some(var) = open.clone().find(|var| var.sort == Sort::Loc) {
-        return Some((format!("no guard fixes the quantified location `{}`", var.name), FIX));
+    if let Some(var) = guard.open.iter().find(is_unbounded) {
+        return Some((format!("no guard fixes or bounds the quantified `{}`", var.name), BOUND));
     }
-    let read_by_guard = footprints.variables(guard.atoms.iter().copied());
-    if let Some(var) = vars.iter().find(|var| read_by_guard.contains(&var.id)) {
-        return Some((format!("what the guard reads depends on `{}`, which it binds", var.name), NEST));
-    }
-    let deciding = footprints
-        .variables(body.atoms.iter().copied().chain((!body.atoms.is_empty()).then_some(guard.term)));
-    let var = open.find(|var| deciding.contains(&var.id))?;
-    Some((format!("the support depends on the quantified variable `{}`", var.name), HOIST))
+    let read_by_guard = footprints.variables(&children[0].support);
+    let var = vars.iter().find(|var| var.sort.has_locations() && read_by_guard.contains(&var.id))?;
+    Some((format!("what the guard reads depends on `{}`, which it binds", var.name), MOVE))
 }
 
 /// What makes an expression in `declaration` unverifiable: its own quantifiers, and definitions that it uses.
@@ -62,18 +57,24 @@ fn inherited(name: &Name, site: Site, visible: &Visible) -> Option<(Site, Outsid
     Some((site, visible.get(name)?.outside.clone()?))
 }
 
-/// Records whether a group of definitions is inside the fragment.
-pub(super) fn summarise(members: &[Member], visible: &mut Visible) {
-    let first = members.iter().find_map(|member| {
-        causes(&member.definition.name, &member.definition.body, visible).into_iter().next()
+/// Records which definitions are outside the fragment. One that is takes its whole group with it.
+fn summarise(items: &[Item], visible: &mut Visible) {
+    let definitions = items.iter().filter_map(|item| match &item.declaration {
+        Declaration::Definition(definition) => Some(&**definition),
+        _ => None,
     });
-    for member in members {
-        visible.own_mut(&member.definition.name).outside = first.as_ref().map(|(_, outside)| outside.clone());
+    let definitions: Vec<_> = definitions.collect();
+    for group in dependence::groups(&definitions) {
+        let members = || group.members.iter().map(|&member| definitions[member]);
+        let first = members().find_map(|own| causes(&own.name, &own.body, visible).into_iter().next());
+        members()
+            .for_each(|own| visible.own_mut(&own.name).outside = first.clone().map(|(_, outside)| outside));
     }
 }
 
-/// Fills in [`Item::unverifiable`]. Contracts go first, since bodies use them.
+/// Fills in [`Item::unverifiable`]. Definitions go first, and then contracts, since bodies use them.
 pub(super) fn check(items: &mut [Item], visible: &mut Visible) {
+    summarise(items, visible);
     let mut in_contracts = Vec::new();
     for item in items.iter() {
         let found = causes_in_contract(&item.declaration, visible);
@@ -104,8 +105,8 @@ pub(super) fn check(items: &mut [Item], visible: &mut Visible) {
 
 fn causes_in_contract(declaration: &Declaration, visible: &Visible) -> Vec<(Site, Outside)> {
     let contract = match declaration {
-        Declaration::Lemma(lemma) => [&lemma.requires, &lemma.ensures],
-        Declaration::Procedure(procedure) => [&procedure.contract.requires, &procedure.contract.ensures],
+        Declaration::Lemma(lemma) => vec![&lemma.requires, &lemma.ensures],
+        Declaration::Procedure(procedure) => procedure.contract.formulas().into(),
         _ => return Vec::new(),
     };
     contract.into_iter().flat_map(|expr| causes(declaration.name(), expr, visible)).collect()

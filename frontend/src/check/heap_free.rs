@@ -3,8 +3,8 @@
 use super::SourceMap;
 use super::scope::Visible;
 use super::signature::Kind;
-use crate::core::{Expr, ExprKind, Name, Op};
 use crate::diagnostic::{Code, Diagnostic, Report};
+use framelog_core::{Expr, ExprKind, Name, Op};
 
 const CONSTANT_HELP: &str = "make it a function without parameters";
 const SEPARATION_HELP: &str = "only `sl` predicates, joined by `**`, `&&` and `if`, describe the heap inside `sl`; \

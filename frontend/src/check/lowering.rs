@@ -8,11 +8,11 @@ use super::heap_free::HeapFree;
 use super::scope::Visible;
 use super::signature::{Kind, Signature};
 use super::{Occurrence, SourceMap, Target};
-use crate::core::{Name, Site, Sort, Var, VarId};
 use crate::diagnostic::{Code, Diagnostic, Report};
 use crate::syntax;
 use crate::syntax::tree::{Ident, Procedure};
 use crate::text::Span;
+use framelog_core::{Name, Site, Sort, Var, VarId};
 
 /// Where an expression stands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,6 +55,9 @@ pub(super) struct Lowering<'a> {
     pub strict: bool,
     /// The procedure being lowered.
     pub procedure: Option<&'a Procedure>,
+    pub results: Vec<Var>,
+    /// For each enclosing loop, whether it has a `break` and whether it has a `continue`.
+    pub loops: Vec<[bool; 2]>,
     pub heap_free: Vec<HeapFree>,
     report: &'a mut Report,
     occurrences: &'a mut Vec<Occurrence>,
@@ -79,6 +82,8 @@ impl<'a> Lowering<'a> {
             place: Place::Definition,
             strict: false,
             procedure: None,
+            results: Vec::new(),
+            loops: Vec::new(),
             heap_free: Vec::new(),
             report,
             occurrences,

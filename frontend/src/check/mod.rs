@@ -6,9 +6,9 @@ mod definitions;
 mod expressions;
 mod fragment;
 mod heap_free;
+mod jumps;
 mod lowering;
 mod operators;
-mod recursion;
 mod scope;
 mod separation;
 mod signature;
@@ -21,11 +21,12 @@ use lowering::{Lowering, Place, Role};
 use scope::Visible;
 pub use scope::{Exports, Scope};
 
-use crate::core::{Declaration, Expr, Name, Site, Sort, Var};
 use crate::diagnostic::{Diagnostic, Report};
-use crate::read::Parsed;
+use crate::item::{Item, SourceMap};
+use crate::parse::Parsed;
 use crate::syntax;
 use crate::text::Span;
+use framelog_core::{Expr, Name, Sort, Var};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Checked {
@@ -41,27 +42,6 @@ pub struct Checked {
 impl Checked {
     pub fn has_errors(&self) -> bool {
         self.diagnostics.iter().any(Diagnostic::is_error)
-    }
-}
-
-/// A declaration and its way back to the text.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Item {
-    pub declaration: Declaration,
-    pub span: Span,
-    pub source_map: SourceMap,
-    /// What a procedure or lemma uses that `verify` does not take, though `eval` and `run` do.
-    pub unverifiable: Vec<Diagnostic>,
-}
-
-/// Where each site of one declaration is.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct SourceMap(Vec<Span>);
-
-impl SourceMap {
-    /// A site that the declaration does not have gives its name.
-    pub fn span(&self, site: Site) -> Span {
-        *self.0.get(site.0 as usize).unwrap_or(&self.0[0])
     }
 }
 

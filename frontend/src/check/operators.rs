@@ -2,13 +2,13 @@
 
 use super::expressions::all;
 use super::lowering::{Lowering, Place};
-use crate::core::{Expr, ExprKind, Op, Site, Sort};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::syntax::tree::{self, Binary, Chain};
+use framelog_core::{Expr, ExprKind, Op, Site, Sort};
 
 /// The meaning of an operator whose operands both have this sort.
 fn meaning(op: Binary, sort: Sort) -> Option<Op> {
-    let is_set = matches!(sort, Sort::LocSet | Sort::IntSet);
+    let is_set = matches!(sort, Sort::Set(_));
     Some(match (op, sort) {
         (Binary::Eq | Binary::Ne | Binary::PointsTo, _) | (Binary::Iff, Sort::Bool) => Op::Eq,
         (Binary::Lt | Binary::Gt, Sort::Int) => Op::Lt,
@@ -18,7 +18,7 @@ fn meaning(op: Binary, sort: Sort) -> Option<Op> {
         (Binary::Add, Sort::Int) => Op::Add,
         (Binary::Add, _) if sort.element().is_some() => Op::Union,
         (Binary::Sub, Sort::Int) => Op::Sub,
-        (Binary::Sub, _) if is_set || sort == Sort::Multiset => Op::Difference,
+        (Binary::Sub, _) if is_set || sort == Sort::MULTISET => Op::Difference,
         (Binary::Mul, Sort::Int) => Op::Mul,
         (Binary::Div, Sort::Int) => Op::Div,
         (Binary::Mod, Sort::Int) => Op::Mod,
@@ -43,7 +43,7 @@ fn undefined(op: Binary, sort: Sort) -> (String, Option<&'static str>) {
     let help = match (op, sort) {
         (Binary::Mul, Sort::Bool) => Some("the separating conjunction is `**`"),
         (Binary::Intersect, Sort::Bool) => Some("conjunction is `&&`"),
-        (Binary::Mul, Sort::LocSet | Sort::IntSet) => Some("intersection is `&`"),
+        (Binary::Mul, Sort::Set(_)) => Some("intersection is `&`"),
         _ => None,
     };
     (format!("{sign} takes {takes}, not `{sort}`"), help)
@@ -133,7 +133,8 @@ impl Lowering<'_> {
         let (element, collection) = (self.expr(left), self.expr(right));
         let (element, mut collection) = (element?, collection?);
         if element.sort == Sort::Loc {
-            collection = self.coerce(collection, Sort::LocSet)?;
+            let sort = collection.sort.of_locations().unwrap_or(Sort::LOC_SET);
+            collection = self.coerce(collection, sort)?;
         }
         let Some(element_sort) = collection.sort.element() else {
             let message = format!("expected a set, multiset or sequence, found `{}`", collection.sort);

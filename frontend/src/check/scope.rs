@@ -4,14 +4,15 @@ use std::collections::BTreeMap;
 use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
+use framelog_core::check::{self, Summary};
 use rustc_hash::FxHashMap;
 
 use super::signature::{Kind, Signature};
-use crate::core::{DefinitionKind, Name, Program, Var};
-use crate::dependence::Dependence;
 use crate::diagnostic::{Code, Diagnostic, Report};
 use crate::syntax::tree;
 use crate::text::Span;
+use framelog_core::dependence::Dependence;
+use framelog_core::{DefinitionKind, Name, Program, Var};
 
 /// All that the files which import a file need of it. It holds no position, and nothing of a procedure's body.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -55,7 +56,8 @@ impl Scope {
                 DefinitionKind::Function => Kind::Function { sort: definition.body.sort, defined: true },
             };
             let reads = dependence.reads_heap(name).then(|| dependence.support_params(name).to_vec());
-            (name, Signature { reads, ..Signature::new(kind, params(&definition.params)) })
+            let summary = Summary { reads, ..Summary::default() };
+            (name, Signature { summary, ..Signature::new(kind, params(&definition.params)) })
         });
         let all = fields.chain(symbols).chain(definitions).map(|(name, signature)| (name.clone(), signature));
         Self(vec![Imported {
@@ -136,7 +138,7 @@ impl<'a> Visible<'a> {
 
     /// The parameters that a finished definition's support depends on, if it has any support.
     pub(super) fn reads(&self, name: &str) -> Option<&[bool]> {
-        self.get(name)?.reads.as_deref()
+        self.get(name)?.summary.reads.as_deref()
     }
 
     /// The names of a kind, in no particular order.
@@ -148,5 +150,15 @@ impl<'a> Visible<'a> {
 
     pub(super) fn into_exports(self) -> Exports {
         Exports(self.own.into_iter().map(|(name, (signature, _))| (name, signature)).collect())
+    }
+}
+
+impl check::Imports for Visible<'_> {
+    fn signature(&self, name: &Name) -> Option<check::Signature> {
+        self.get(name)?.in_core()
+    }
+
+    fn summary(&self, definition: &Name) -> Option<&Summary> {
+        Some(&self.get(definition)?.summary)
     }
 }

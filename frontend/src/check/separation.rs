@@ -4,12 +4,12 @@ use super::expressions::all;
 use super::heap_free::{HeapFree, Reason};
 use super::lowering::{Lowering, Role};
 use super::signature::Kind;
-use crate::build;
-use crate::core::{Expr, ExprKind, Op, Quantifier, Site};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::separation::{Formula, FormulaKind};
 use crate::syntax::Builtin;
 use crate::syntax::tree::{self, Binary, Binding, Chain};
+use framelog_core::build;
+use framelog_core::{Expr, ExprKind, Op, Quantifier, Site};
 
 impl Lowering<'_> {
     /// The translation of a formula of separation logic.

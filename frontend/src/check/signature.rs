@@ -1,17 +1,16 @@
 //! What the users of a declaration may know of it.
 
+use framelog_core::check::{self, Summary};
+
 use super::fragment::Outside;
-use crate::core::{Name, Sort};
-use crate::dependence::Reads;
 use crate::syntax::tree::{self, DeclarationKind};
+use framelog_core::{Name, Sort};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Signature {
     pub kind: Kind,
     pub params: Vec<(Name, Sort)>,
-    pub reads: Reads,
-    /// A definition's size with those that it uses written out.
-    pub expansion: usize,
+    pub summary: Summary,
     /// Why `verify` does not take this definition, lemma or contract.
     pub outside: Option<Outside>,
 }
@@ -64,7 +63,20 @@ impl Kind {
 
 impl Signature {
     pub(super) fn new(kind: Kind, params: Vec<(Name, Sort)>) -> Self {
-        Self { kind, params, reads: None, expansion: 0, outside: None }
+        Self { kind, params, summary: Summary::default(), outside: None }
+    }
+
+    pub(super) fn in_core(&self) -> Option<check::Signature> {
+        let params = self.params.iter().map(|&(_, sort)| sort).collect();
+        let (kind, params, results) = match (&self.kind, self.kind.value()) {
+            (_, Some((sort, true))) => (check::Kind::Definition, params, vec![sort]),
+            (_, Some((sort, false))) => (check::Kind::Symbol, params, vec![sort]),
+            (Kind::Field(sort), _) => (check::Kind::Field, vec![Sort::Loc], vec![*sort]),
+            (Kind::Lemma, _) => (check::Kind::Lemma, params, Vec::new()),
+            (Kind::Procedure { results }, _) => (check::Kind::Procedure, params, results.clone()),
+            _ => return None,
+        };
+        Some(check::Signature { kind, params, results })
     }
 
     pub(super) fn of(declaration: &tree::Declaration) -> Self {

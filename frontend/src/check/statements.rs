@@ -3,14 +3,14 @@
 use super::expressions::{all, mismatch};
 use super::lowering::{Lowering, Place, Role};
 use super::signature::Kind;
-use crate::core::{Expr, ExprKind, Name, Site, Sort, Statement, StatementKind, Var};
 use crate::diagnostic::{Code, Diagnostic, counted};
 use crate::syntax::Builtin;
-use crate::syntax::tree::{self, Block, Call, Ident, Value};
+use crate::syntax::tree::{self, Binary, Block, Call, Ident, Value};
 use crate::text::Span;
+use framelog_core::{Expr, ExprKind, Name, Site, Sort, Statement, StatementKind, Var};
 
 /// The right side of an assignment, waiting for its variables.
-enum Source {
+pub(super) enum Source {
     Expr(Expr),
     Arbitrary(Sort),
     Alloc,
@@ -27,7 +27,7 @@ impl Source {
         }
     }
 
-    fn assign(self, mut vars: Vec<Var>) -> StatementKind {
+    pub(super) fn assign(self, mut vars: Vec<Var>) -> StatementKind {
         match self {
             Source::Expr(expr) => StatementKind::Assign(vars.remove(0), expr),
             Source::Arbitrary(_) => StatementKind::Havoc(vars.remove(0)),
@@ -48,14 +48,14 @@ impl Lowering<'_> {
         let mut lowered = Vec::with_capacity(block.statements.len());
         all(block.statements.iter().map(|written| {
             let site = self.site(written.span);
-            let kind = self.statement(written, site, &mut lowered)?;
-            lowered.push(Statement { kind, site });
+            let statement = self.statement(written, site, &mut lowered)?;
+            lowered.push(statement);
             Some(())
         }))?;
         Some(lowered)
     }
 
-    fn block(&mut self, block: &Block) -> Option<Vec<Statement>> {
+    pub(super) fn block(&mut self, block: &Block) -> Option<Vec<Statement>> {
         self.scoped(|this| this.statements(block))
     }
 
@@ -65,10 +65,10 @@ impl Lowering<'_> {
         written: &tree::Statement,
         site: Site,
         before: &mut Vec<Statement>,
-    ) -> Option<StatementKind> {
+    ) -> Option<Statement> {
         use tree::StatementKind as Written;
         let span = written.span;
-        Some(match &written.kind {
+        let kind = match &written.kind {
             Written::Declare { targets, sort, value } => {
                 self.declare_statement(targets, *sort, value.as_ref(), site)?
             }
@@ -92,11 +92,15 @@ impl Lowering<'_> {
                 StatementKind::If { condition: condition?, then: then?, otherwise: otherwise? }
             }
             Written::While { condition, invariants, body } => {
-                let condition = self.formula(condition);
-                let (invariant, body) = (self.clauses(Place::Annotation, invariants, site), self.block(body));
-                StatementKind::While { condition: condition?, invariant: invariant?, body: body? }
+                return self.repeat(condition, invariants, body, site);
             }
-            Written::Return => StatementKind::Return,
+            Written::Update { target, op, value } => self.update(target, *op, value, span)?,
+            Written::Jump(jump) => self.jump(*jump, span)?,
+            Written::Return(values) => {
+                before.extend(self.results_of(values, site)?);
+                // The exit has a site of its own, as a call before it may have checks too.
+                return Some(Statement { kind: StatementKind::Return, site: self.site(span) });
+            }
             Written::Assert(formula) => StatementKind::Assert(self.annotation(formula)?),
             Written::Assume(formula) => StatementKind::Assume(self.annotation(formula)?),
             Written::Unfold(call) => {
@@ -112,7 +116,32 @@ impl Lowering<'_> {
                 declared.iter().for_each(|ident| self.push(&ident.name, None, Role::Local, ident.span));
                 return None;
             }
-        })
+        };
+        Some(Statement { kind, site })
+    }
+
+    fn update(
+        &mut self,
+        target: &tree::Expr,
+        op: Binary,
+        value: &tree::Expr,
+        span: Span,
+    ) -> Option<StatementKind> {
+        let var = match &*target.kind {
+            tree::ExprKind::Name(name) => {
+                Some(self.assignable(&Ident { name: name.clone(), span: target.span })?)
+            }
+            _ => None,
+        };
+        let value =
+            self.expr(&tree::Expr::new(tree::ExprKind::Binary(op, target.clone(), value.clone()), span))?;
+        let current = value.children().next()?.clone();
+        match &*current.kind {
+            ExprKind::Read(field, location) => {
+                Some(StatementKind::Store { location: location.clone(), field: field.clone(), value })
+            }
+            _ => Some(StatementKind::Assign(var?, value)),
+        }
     }
 
     fn annotation(&mut self, formula: &tree::Expr) -> Option<Expr> {
@@ -198,7 +227,7 @@ impl Lowering<'_> {
     }
 
     /// Lowers a right side for variables of the `wanted` sorts, where those are known.
-    fn source(&mut self, value: &Value, wanted: &[Option<Sort>], span: Span) -> Option<Source> {
+    pub(super) fn source(&mut self, value: &Value, wanted: &[Option<Sort>], span: Span) -> Option<Source> {
         let source = match value {
             Value::Arbitrary => {
                 let diagnostic = Diagnostic::new(Code::SortMismatch, span, "nothing gives `*` a sort here");

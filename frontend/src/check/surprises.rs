@@ -1,14 +1,14 @@
 //! Warnings for formulas that mean something else in Frame Logic than they seem to.
 
+use framelog_core::support::footprint::{Footprints, Id, Shape};
 use rustc_hash::FxHashMap;
 
 use super::SourceMap;
 use super::scope::Visible;
-use crate::core::{Declaration, Expr, ExprKind, Op, Site, Statement, StatementKind};
-use crate::dependence::footprint::{Footprints, Id, Shape};
 use crate::diagnostic::{Code, Diagnostic, Report};
 use crate::print;
 use crate::text::Span;
+use framelog_core::{Declaration, Expr, ExprKind, Op, Site, Statement, StatementKind};
 
 /// A declaration's formulas, each with whether anyone has to own its support.
 pub(super) fn formulas(declaration: &Declaration) -> Vec<(&Expr, bool)> {
@@ -23,8 +23,11 @@ pub(super) fn formulas(declaration: &Declaration) -> Vec<(&Expr, bool)> {
                 StatementKind::Assert(formula) | StatementKind::Assume(formula) => Some((formula, false)),
                 _ => None,
             });
-            [(&procedure.contract.requires, true), (&procedure.contract.ensures, true)]
+            procedure
+                .contract
+                .formulas()
                 .into_iter()
+                .map(|formula| (formula, true))
                 .chain(annotations)
                 .collect()
         }
@@ -51,7 +54,7 @@ pub(super) fn check(
             // Wording one searches all the reads of its location.
             _ if !report.takes_warnings() => None,
             ExprKind::Read(_, location) | ExprKind::Acc(location) => {
-                reads.seen.entry(children[0].term).or_default().push((expr.site, location.clone()));
+                reads.seen.entry(children[0].value).or_default().push((expr.site, location.clone()));
                 None
             }
             ExprKind::Op(Op::Star, operands) => reads.overlap(operands, children, footprints),
@@ -111,7 +114,7 @@ impl Reads<'_> {
     fn overlap(&self, operands: &[Expr], shapes: &[Shape], footprints: &Footprints) -> Option<Diagnostic> {
         let mut readers = FxHashMap::default();
         for (operand, shape) in operands.iter().zip(shapes) {
-            for location in shape.atoms.iter().filter_map(|&atom| footprints.location(atom)) {
+            for location in shape.support.iter().filter_map(|&atom| footprints.location(atom)) {
                 let Some(earlier) = readers.insert(location, operand) else { continue };
                 let ((first, _), (second, name)) =
                     (self.find(location, earlier)?, self.find(location, operand)?);
@@ -140,11 +143,11 @@ impl Reads<'_> {
         let tests: FxHashMap<Id, &Expr> = operands
             .iter()
             .zip(shapes)
-            .filter_map(|(test, shape)| Some((footprints.compared_with_nil(shape.term)?, test)))
+            .filter_map(|(test, shape)| Some((footprints.compared_with_nil(shape.value)?, test)))
             .collect();
         operands.iter().zip(shapes).find_map(|(operand, shape)| {
             let location = shape
-                .atoms
+                .support
                 .iter()
                 .filter_map(|&atom| footprints.location(atom))
                 .find(|read| tests.contains_key(read))?;

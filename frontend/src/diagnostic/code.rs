@@ -67,8 +67,8 @@ codes! {
     /// Parameters and constants cannot be assigned, so a parameter means the same in `ensures` as in
     /// `requires`. Copy it to a local variable: `var rest = x;`.
     Immutable = Error "immutable",
-    /// No field holds a `set<loc>`, and no predicate or function takes one. Otherwise a support could depend on
-    /// a support, and have no least solution. Pass the root of the structure and apply `sp` inside.
+    /// No field holds a `set<loc>`. Otherwise a support could depend on a support, and have no least solution.
+    /// Pass the root of the structure and apply `sp` inside, or keep a `seq<loc>`.
     LocationSet = Error "location-set",
     /// A predicate is the least solution of its definition, which exists only if the predicates of its
     /// recursive group occur positively: not under `!`, in `<==>` or `==`, or as an argument. Under `sp` they
@@ -110,9 +110,9 @@ codes! {
     /// `old`, `sp`, `acc`, `**`, `sl` and quantifiers belong to specifications; a running program cannot
     /// evaluate them. To use an earlier value in code, save it in a variable.
     SpecificationInCode = Error "specification-in-code",
-    /// `verify` takes a quantified location only if its guard fixes it, as in `where y == x.next`, and another
-    /// quantified variable only if its guard fixes it or the support does not depend on it. A guard may not
-    /// read through a variable that it binds. `eval` takes any quantifier.
+    /// `verify` takes a quantified location only if its guard fixes it, as in `where y == x.next`, or bounds it, as
+    /// in `where y in sp(list(x))`. A guard may not read through a location that it binds. The file's other items
+    /// are still verified, and `eval` takes any quantifier.
     OutsideFragment = Error "outside-fragment",
     /// `sl` takes the precise fragment of separation logic: formulas that read no field, `x.f |-> v`, `**`, `&&`,
     /// `if` on a condition that reads no field, `sl` predicates, and `exists y: T :: x.f |-> y ** …`. Say

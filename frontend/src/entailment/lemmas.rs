@@ -11,11 +11,11 @@ use super::script::Script;
 use super::symbolic::{Cases, Cell, Connective, SymbolicHeap, plain_field};
 use super::terms::Translator;
 use super::{Read, unsupported};
-use crate::build;
-use crate::core::{Declaration, Definition, DefinitionKind, Expr, Field, Lemma, Name, Op, Symbol, Var};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::sexpr::Sexpr;
 use crate::text::Span;
+use framelog_core::build;
+use framelog_core::{Declaration, Definition, DefinitionKind, Expr, Field, Lemma, Name, Op, Symbol, Var};
 
 /// How often predicates without a definition are unfolded on one side, in all.
 const UNFOLDINGS: usize = 64;

@@ -13,7 +13,8 @@ mod script;
 mod symbolic;
 mod terms;
 
-use crate::core::Program;
+use framelog_core::{Declaration, Program, check};
+
 use crate::diagnostic::{Code, Diagnostic, Report};
 use crate::sexpr::{self, Notation};
 use crate::text::Span;
@@ -22,8 +23,8 @@ use crate::text::Span;
 #[derive(Clone, Debug)]
 pub struct Entailment {
     pub program: Program,
-    /// The program as `.fl`.
-    pub text: String,
+    /// The same, in the order of the script.
+    pub declarations: Vec<Declaration>,
     /// Why valid lemmas would not make the problem `unsat`.
     pub proof_doubt: Option<Diagnostic>,
     /// Why a counterexample would not make the problem `sat`.
@@ -41,20 +42,17 @@ pub fn read(text: &str) -> Result<Entailment, Diagnostic> {
         return Err(error);
     }
     let script = script::Script::of(&document.forms)?;
-    let translation = lemmas::translate(&script)?;
-
-    // Going through text puts the translation under every rule and limit that holds for a user's own.
-    let text = crate::print::declarations(&translation.declarations);
-    let program = crate::program(&text).map_err(|errors| {
-        Diagnostic::new(
-            Code::Unsupported,
-            Span::default(),
-            format!("in the translation, {}", errors.diagnostics[0].message),
-        )
-    })?;
+    let mut translation = lemmas::translate(&script)?;
+    let checked = check::declarations(&mut Vec::from_iter(&mut translation.declarations), &());
+    if let Some(violation) = checked.violations.first() {
+        let message = format!("in the translation, {violation}");
+        return Err(Diagnostic::new(Code::Unsupported, Span::default(), message));
+    }
+    let mut program = Program::default();
+    program.extend(translation.declarations.iter().cloned());
     Ok(Entailment {
         program,
-        text,
+        declarations: translation.declarations,
         proof_doubt: translation.proof_doubt,
         counterexample_doubt: translation.counterexample_doubt,
     })

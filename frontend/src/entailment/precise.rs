@@ -5,8 +5,8 @@ use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::symbolic::SymbolicHeap;
-use crate::build;
-use crate::core::{Expr, ExprKind, Op, Sort, Var, VarId};
+use framelog_core::build;
+use framelog_core::{Expr, ExprKind, Op, Sort, Var, VarId};
 
 /// The most cases, variables and conditions that are searched. A predicate that people write has a handful.
 const MOST: usize = 200;
@@ -99,10 +99,10 @@ impl Precise {
 
     /// The locations that it holds on. It is in the scope of the bindings.
     pub(super) fn heaplet(&self) -> Expr {
-        let cells = build::op(Op::Collection, self.locations.clone(), Sort::LocSet);
+        let cells = build::op(Op::Collection, self.locations.clone(), Sort::LOC_SET);
         let parts = (!self.locations.is_empty() || self.applications.is_empty()).then_some(cells);
         let all = parts.into_iter().chain(self.applications.iter().cloned().map(build::sp));
-        let union = |a, b| build::op(Op::Union, vec![a, b], Sort::LocSet);
+        let union = |a, b| build::op(Op::Union, vec![a, b], Sort::LOC_SET);
         // Runs print without parentheses, and a tree of them stays shallow.
         all.chunks(MOST)
             .into_iter()

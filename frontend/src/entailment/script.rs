@@ -4,10 +4,10 @@ use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Read, unsupported};
-use crate::core::Sort;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::sexpr::Sexpr;
 use crate::text::Span;
+use framelog_core::Sort;
 
 /// A sort of SMT-LIB, by name.
 pub(super) type SortName<'a> = &'a str;

@@ -3,11 +3,11 @@
 use super::script::SortName;
 use super::terms::Translator;
 use super::{Read, unsupported};
-use crate::build;
-use crate::core::{Expr, Name, Var};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::sexpr::Sexpr;
 use crate::text::Span;
+use framelog_core::build;
+use framelog_core::{Expr, Name, Var};
 
 #[derive(Clone)]
 pub(super) struct Cell {

@@ -5,13 +5,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::script::{Script, SortName};
 use super::{Read, unsupported};
-use crate::build;
-use crate::core::{Expr, ExprKind, Name, Op, Site, Sort, Var, VarId};
 use crate::diagnostic::{Code, Diagnostic, counted};
 use crate::limits;
 use crate::sexpr::Sexpr;
 use crate::syntax::integer;
 use crate::text::Span;
+use framelog_core::build;
+use framelog_core::{Expr, ExprKind, Name, Op, Site, Sort, Var, VarId};
 
 pub(super) fn is_reserved(word: &str) -> bool {
     const RESERVED: &str =

@@ -5,10 +5,10 @@ use itertools::Itertools;
 use super::terms::{call, support};
 use super::vocabulary::{Meaning, ident};
 use super::{Dialect, Read, Reader};
-use crate::core::Sort;
 use crate::diagnostic::{Code, Diagnostic, counted};
 use crate::sexpr::Sexpr;
 use crate::syntax::tree::{Binary, Binding, Contract, Declaration, DeclarationKind, Expr, ExprKind, Ident};
+use framelog_core::Sort;
 
 impl Reader<'_, '_> {
     pub(super) fn definition(&mut self, form: &Sexpr, parts: &[Sexpr]) -> Read<Declaration> {

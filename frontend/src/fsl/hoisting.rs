@@ -5,10 +5,10 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::Read;
-use super::terms::Terms;
-use crate::core::Name;
+use super::terms::FormulaReader;
 use crate::sexpr::Sexpr;
 use crate::syntax::tree::{Expr, ExprKind, Ident};
+use framelog_core::Name;
 
 /// A part of a formula that the operands of `antiSp` may be bound around.
 #[derive(Default)]
@@ -20,7 +20,7 @@ pub(super) struct Region {
     hoisted: IndexMap<Name, Expr>,
 }
 
-impl Terms<'_, '_, '_> {
+impl FormulaReader<'_, '_, '_> {
     pub(super) fn region(
         &mut self,
         binds: Option<Vec<Name>>,

@@ -12,11 +12,11 @@ mod vocabulary;
 use rustc_hash::FxHashSet;
 use vocabulary::{Meaning, Vocabulary};
 
-use crate::core::{Name, Sort};
 use crate::diagnostic::{Code, Diagnostic, Report};
 use crate::sexpr::{self, Notation, Sexpr};
 use crate::syntax::tree::{Declaration, DeclarationKind, File};
 use crate::text::Span;
+use framelog_core::{Name, Sort};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Dialect {

@@ -5,13 +5,13 @@ use rustc_hash::FxHashMap;
 use super::statements::{Body, Returns};
 use super::vocabulary::ident;
 use super::{DECLARATIONS, Read, Reader, unassigned};
-use crate::core::Name;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::sexpr::Sexpr;
 use crate::syntax::tree::{
     Binding, Contract, Declaration, DeclarationKind, Ident, Procedure, Statement, StatementKind, Value,
 };
 use crate::text::Span;
+use framelog_core::Name;
 
 /// A `Program` with its `Pre` and `Post`.
 struct Header {
@@ -69,7 +69,7 @@ impl Reader<'_, '_> {
             params,
             results,
             outputs,
-            contract: Contract { requires, ensures, may_leak },
+            contract: Contract { requires, ensures, borrows: Vec::new(), may_leak },
             required,
         })
     }

@@ -2,16 +2,16 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::terms::{Terms, builtin, support};
+use super::terms::{FormulaReader, builtin, support};
 use super::vocabulary::{Meaning, ident};
 use super::{Dialect, Read};
-use crate::core::{Name, Sort};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::sexpr::Sexpr;
 use crate::syntax::Builtin;
 use crate::syntax::token::normal_name;
 use crate::syntax::tree::{Binary, Chain, Expr, ExprKind, Ident};
 use crate::text::Span;
+use framelog_core::{Name, Sort};
 
 pub(super) fn dialect(forms: &[Sexpr]) -> Dialect {
     let mut heads = forms.iter().flat_map(Sexpr::descendants).filter_map(Sexpr::form);
@@ -51,7 +51,7 @@ fn is_under_old(name: &Name, written: &Sexpr) -> bool {
     }
 }
 
-impl Terms<'_, '_, '_> {
+impl FormulaReader<'_, '_, '_> {
     pub(super) fn separation(&mut self, written: &Sexpr, support_only: bool) -> Read<Expr> {
         let ((head, operands), span) = (written.form().unwrap_or_default(), written.span);
         if self.dialect == Dialect::FrameLogic {
@@ -90,7 +90,7 @@ impl Terms<'_, '_, '_> {
         for other in others {
             let heaplet = match anchor {
                 Some(anchor) => support(self.term_for(anchor, true)?),
-                None => Expr::new(ExprKind::Collection(Some(Sort::LocSet), Vec::new()), other.span),
+                None => Expr::new(ExprKind::Collection(Some(Sort::LOC_SET), Vec::new()), other.span),
             };
             let own = support(self.term_for(other, true)?);
             all.push(self.node(ExprKind::Binary(Binary::Eq, heaplet, own), written.span)?);

@@ -6,12 +6,12 @@ use rustc_hash::FxHashMap;
 use super::terms::{builtin, call};
 use super::vocabulary::{Meaning, ident};
 use super::{DECLARATIONS, Dialect, Read, Reader};
-use crate::core::Name;
 use crate::diagnostic::{Code, Diagnostic, counted};
 use crate::sexpr::Sexpr;
 use crate::syntax::Builtin;
 use crate::syntax::tree::{Block, Call, Expr, ExprKind, Ident, Statement, StatementKind, Value};
 use crate::text::Span;
+use framelog_core::Name;
 
 const STATEMENTS: [&str; 8] = ["assign", "alloc", "free", "assume", "call", "return", "skip", "If"];
 
@@ -63,7 +63,7 @@ impl Body<'_, '_, '_> {
         let (head, parts) = form.form().ok_or_else(|| form.expected("a statement"))?;
         Ok(vec![match (head, parts) {
             ("skip", []) => return Ok(Vec::new()),
-            ("return", []) => StatementKind::Return,
+            ("return", []) => StatementKind::Return(Vec::new()),
             ("assume", [formula]) => StatementKind::Assume(self.term(formula)?),
             ("alloc", [target]) => return self.alloc(target, form.span),
             ("free", [location]) => {

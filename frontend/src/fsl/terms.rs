@@ -6,13 +6,13 @@ use rustc_hash::FxHashMap;
 use super::hoisting::Region;
 use super::vocabulary::{Meaning, ident};
 use super::{Dialect, Read, Reader};
-use crate::core::{Name, Sort};
 use crate::diagnostic::{Code, Diagnostic, counted};
 use crate::limits;
 use crate::sexpr::Sexpr;
 use crate::syntax::tree::{Binary, Call, Chain, Expr, ExprKind, Ident};
 use crate::syntax::{Builtin, integer};
 use crate::text::Span;
+use framelog_core::{Name, Sort};
 
 const CONSTANTS: [&str; 5] = ["nil", "True", "False", "EmptySetLoc", "EmptySetInt"];
 
@@ -51,7 +51,7 @@ pub(super) fn is_reserved(word: &str) -> bool {
 }
 
 /// The state of reading one formula.
-pub(super) struct Terms<'t, 'a, 'r> {
+pub(super) struct FormulaReader<'t, 'a, 'r> {
     pub reader: &'t mut Reader<'a, 'r>,
     pub dialect: Dialect,
     pub under_old: bool,
@@ -65,7 +65,7 @@ pub(super) struct Terms<'t, 'a, 'r> {
 impl Reader<'_, '_> {
     /// Adds the uses of variables that are not constants to `free`.
     pub(super) fn formula(&mut self, written: &Sexpr, dialect: Dialect, free: &mut Vec<Ident>) -> Read<Expr> {
-        let mut terms = Terms {
+        let mut terms = FormulaReader {
             reader: self,
             dialect,
             under_old: false,
@@ -98,7 +98,7 @@ fn number(written: &Sexpr) -> Read<ExprKind> {
     }))
 }
 
-impl Terms<'_, '_, '_> {
+impl FormulaReader<'_, '_, '_> {
     pub(super) fn node(&mut self, kind: ExprKind, span: Span) -> Read<Expr> {
         let expr = Expr::new(kind, span);
         self.reader.spend(1, span)?;
@@ -194,8 +194,8 @@ impl Terms<'_, '_, '_> {
         Ok(match word {
             "nil" => ExprKind::Nil,
             "True" | "False" => ExprKind::Bool(word == "True"),
-            "EmptySetLoc" => ExprKind::Collection(Some(Sort::LocSet), Vec::new()),
-            "EmptySetInt" => ExprKind::Collection(Some(Sort::IntSet), Vec::new()),
+            "EmptySetLoc" => ExprKind::Collection(Some(Sort::LOC_SET), Vec::new()),
+            "EmptySetInt" => ExprKind::Collection(Some(Sort::INT_SET), Vec::new()),
             _ if word.trim_start_matches('-').starts_with(|c: char| c.is_ascii_digit()) => number(written)?,
             _ => {
                 let ident = ident(written)?;

@@ -4,8 +4,8 @@
 use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 
-use crate::core::Name;
 use crate::syntax::tree::{Block, Expr, ExprKind, StatementKind, Value};
+use framelog_core::Name;
 
 #[derive(Default)]
 struct Flow {
@@ -74,7 +74,7 @@ impl Flow {
                     };
                     self.assigned.extend(assigned);
                 }
-                StatementKind::Return => {
+                StatementKind::Return(_) => {
                     self.exit();
                     return false;
                 }

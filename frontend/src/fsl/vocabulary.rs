@@ -4,12 +4,12 @@ use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 
 use super::{Read, plain, terms};
-use crate::build::NewNames;
-use crate::core::{Name, Sort};
 use crate::diagnostic::{Code, Diagnostic, Report};
 use crate::sexpr::Sexpr;
 use crate::syntax::token::normal_name;
 use crate::syntax::tree::{Binding, Declaration, DeclarationKind, Ident};
+use framelog_core::build::NewNames;
+use framelog_core::{Name, Sort};
 
 #[derive(Clone, PartialEq, Eq)]
 pub(super) enum Meaning {
@@ -47,8 +47,8 @@ fn sort(atom: &Sexpr) -> Read<Sort> {
         Some("Loc") => Sort::Loc,
         Some("Int") => Sort::Int,
         Some("Bool") => Sort::Bool,
-        Some("SetLoc") => Sort::LocSet,
-        Some("SetInt") => Sort::IntSet,
+        Some("SetLoc") => Sort::LOC_SET,
+        Some("SetInt") => Sort::INT_SET,
         _ => return Err(atom.expected("`Loc`, `Int`, `Bool`, `SetLoc` or `SetInt`")),
     })
 }

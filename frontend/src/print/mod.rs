@@ -1,19 +1,19 @@
 //! Core values and trees as `.fl` text that reads back with the same meaning.
 //!
-//! Core values are [raised](raise) to the tree that the parser builds, and trees are [laid out](layout).
+//! Core values are [resugared](resugar) to the tree that the parser builds, and trees are [laid out](layout).
 
 mod layout;
-mod raise;
+mod resugar;
 
 use layout::Layout;
-pub use raise::hider;
-use raise::{Raiser, Spellings};
+pub use resugar::hider;
+use resugar::{Resugarer, Spellings};
 
-use crate::check::Item;
-use crate::core::{Declaration, Expr, Program, Statement};
 use crate::diagnostic::Diagnostic;
-use crate::read::{Language, parse};
+use crate::item::Item;
+use crate::parse::{Language, parse};
 use crate::syntax::tree::{DeclarationKind, File};
+use framelog_core::{Declaration, Expr, Program, Statement};
 
 /// The length of line that the layout keeps to where it can.
 const WIDTH: usize = 100;
@@ -25,26 +25,26 @@ pub fn expr(expr: &Expr) -> String {
 
 /// An expression on lines of about this length.
 pub fn expr_within(expr: &Expr, width: usize) -> String {
-    let written = Raiser::over(&Spellings::default(), [expr]).expr(expr);
+    let written = Resugarer::over(&Spellings::default(), [expr]).expr(expr);
     Layout::render("", &[], width, |layout| layout.expr(&written))
 }
 
 /// A statement on one line. Of `if` and `while`, that is the keyword and the condition.
 pub fn statement(statement: &Statement) -> String {
     let spellings = Spellings::default();
-    let written = Raiser::over(&spellings, statement.expressions()).head(statement);
+    let written = Resugarer::over(&spellings, statement.expressions()).head(statement);
     Layout::render("", &[], usize::MAX / 2, |layout| layout.head(&written))
 }
 
 /// Without a final newline.
 pub fn declaration(declaration: &Declaration) -> String {
-    let written = raise::declaration(declaration, None, &Spellings::default());
+    let written = resugar::declaration(declaration, None, &Spellings::default());
     Layout::render("", &[], WIDTH, |layout| layout.declaration(&written))
 }
 
 /// A declaration as its users need it: a procedure comes without its body.
 pub fn signature(declaration: &Declaration) -> String {
-    let mut written = raise::declaration(declaration, None, &Spellings::default());
+    let mut written = resugar::declaration(declaration, None, &Spellings::default());
     let DeclarationKind::Procedure(procedure) = &mut written.kind else {
         return self::declaration(declaration);
     };
@@ -56,7 +56,7 @@ pub fn signature(declaration: &Declaration) -> String {
 /// A file of these declarations. A name that `.fl` cannot spell is changed.
 pub fn declarations(declarations: &[Declaration]) -> String {
     let spellings = Spellings::of(declarations.iter());
-    let written = declarations.iter().map(|declaration| raise::declaration(declaration, None, &spellings));
+    let written = declarations.iter().map(|declaration| resugar::declaration(declaration, None, &spellings));
     file("", &File { declarations: written.collect(), ..File::default() })
 }
 
@@ -74,7 +74,7 @@ pub fn program(program: &Program) -> String {
 /// The items that were checked from `text`, as plain Frame Logic with its imports and comments.
 pub fn translated(text: &str, language: Language, items: &[Item]) -> String {
     let spellings = Spellings::of(items.iter().map(|item| &item.declaration));
-    let written = items.iter().map(|item| raise::declaration(&item.declaration, Some(item), &spellings));
+    let written = items.iter().map(|item| resugar::declaration(&item.declaration, Some(item), &spellings));
     file(text, &File { declarations: written.collect(), ..parse(text, language).file })
 }
 

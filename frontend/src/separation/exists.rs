@@ -3,8 +3,8 @@
 use rustc_hash::FxHashSet;
 
 use super::{Formula, FormulaKind};
-use crate::build;
-use crate::core::{Expr, ExprKind, Op, Site, Var, VarId};
+use framelog_core::build;
+use framelog_core::{Expr, ExprKind, Op, Site, Var, VarId};
 
 impl Formula {
     /// `exists vars :: self`, with each variable bound to the field that holds it. Fails with one that no cell fixes.

@@ -2,8 +2,8 @@
 
 mod exists;
 
-use crate::build;
-use crate::core::{Expr, ExprKind, Name, Op, Site, Sort, Var};
+use framelog_core::build;
+use framelog_core::{Expr, ExprKind, Name, Op, Site, Sort, Var};
 
 /// A formula of the precise fragment. Its expressions read no field, except where stated.
 #[derive(Clone, Debug)]
@@ -112,7 +112,7 @@ fn skeleton(parts: &[Translation]) -> Expr {
 fn agreement(parts: &[Translation]) -> Vec<Expr> {
     let always = |part: &Translation| build::constant(&part.precise) == Some(true);
     let support = |part: &Translation| match *part.skeleton.kind {
-        ExprKind::Bool(_) => Expr::default_of(Sort::LocSet, Site::NAME),
+        ExprKind::Bool(_) => Expr::default_of(Sort::LOC_SET, Site::NAME),
         _ => build::sp(part.skeleton.clone()),
     };
     let within = |inner: &Translation, outer: &Translation| {

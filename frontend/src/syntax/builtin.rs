@@ -8,13 +8,23 @@ pub(crate) enum Builtin {
     Min,
     Max,
     Complement,
+    Len,
     Alloc,
     Free,
 }
 
 impl Builtin {
-    const ALL: [Self; 8] =
-        [Self::Acc, Self::Sp, Self::Old, Self::Min, Self::Max, Self::Complement, Self::Alloc, Self::Free];
+    const ALL: [Self; 9] = [
+        Self::Acc,
+        Self::Sp,
+        Self::Old,
+        Self::Min,
+        Self::Max,
+        Self::Complement,
+        Self::Len,
+        Self::Alloc,
+        Self::Free,
+    ];
 
     pub(crate) fn name(self) -> &'static str {
         match self {
@@ -24,6 +34,7 @@ impl Builtin {
             Self::Min => "min",
             Self::Max => "max",
             Self::Complement => "complement",
+            Self::Len => "len",
             Self::Alloc => "alloc",
             Self::Free => "free",
         }

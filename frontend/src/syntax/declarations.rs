@@ -186,7 +186,9 @@ impl Parser<'_> {
             }
             _ => {
                 let diagnostic = self.unexpected("`requires`, `ensures`, a body or `;`");
-                return Err(self.error(diagnostic.suggesting(self.word(), ["requires", "ensures"])));
+                return Err(
+                    self.error(diagnostic.suggesting(self.word(), ["requires", "ensures", "borrows"]))
+                );
             }
         };
         Ok(Procedure { results, contract, locals: Vec::new(), body })
@@ -199,6 +201,9 @@ impl Parser<'_> {
                 contract.requires.push(self.expr()?);
             } else if self.eat(Kind::Ensures) {
                 contract.ensures.push(self.expr()?);
+            } else if of_procedure && self.at_word("borrows") {
+                self.bump();
+                contract.borrows.push(self.expr()?);
             } else if of_procedure && self.at_word("may_leak") {
                 self.bump();
                 contract.may_leak = true;

@@ -6,10 +6,10 @@ use super::operators::Level;
 use super::parser::{Parse, Parser, Stop};
 use super::token::Kind;
 use super::tree::{Binary, Call, Chain, Expr, ExprKind};
-use crate::core::{Quantifier, Sort};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::limits;
 use crate::text::Span;
+use framelog_core::{Element, Quantifier, Sort};
 
 const LET: &str = "in an expression, a variable is bound as `let v = e; b`";
 
@@ -164,11 +164,18 @@ impl Parser<'_> {
         Ok(ExprKind::Quantified { quantifier, vars, guard, body: self.expr()? })
     }
 
-    /// An atom and the fields read from it.
+    /// An atom and the fields and elements read from it.
     pub(super) fn reads(&mut self) -> Parse<Expr> {
         let start = self.span();
         let mut expr = self.atom()?;
-        while self.eat(Kind::Dot) {
+        while self.at(Kind::Dot) || self.at(Kind::OpenBracket) {
+            if self.eat(Kind::OpenBracket) {
+                let index = self.expr()?;
+                self.expect_in(Kind::CloseBracket, "one element is written `s[i]`; there are no slices")?;
+                expr = self.node(ExprKind::Index(expr, index), start)?;
+                continue;
+            }
+            self.bump();
             let field = self.ident()?;
             if self.at(Kind::OpenParen) && !self.at_line_start() {
                 let help = format!("pass the cell as an argument: `{}(x)`", field.name);
@@ -201,12 +208,12 @@ impl Parser<'_> {
                 Err(diagnostic) => return Err(self.error(diagnostic)),
             },
             Kind::OpenBrace => self.collection(None, Kind::CloseBrace)?,
-            Kind::OpenBracket => self.collection(Some(Sort::Seq), Kind::CloseBracket)?,
+            Kind::OpenBracket => self.collection(Some(Sort::Seq(Element::Int)), Kind::CloseBracket)?,
             Kind::Name => match self.peek_second() {
                 Kind::OpenParen => ExprKind::Call(self.call()?),
                 Kind::OpenBrace if self.word() == "multiset" => {
                     self.bump();
-                    self.collection(Some(Sort::Multiset), Kind::CloseBrace)?
+                    self.collection(Some(Sort::MULTISET), Kind::CloseBrace)?
                 }
                 _ => ExprKind::Name(self.ident()?.name),
             },

@@ -5,10 +5,10 @@ use rustc_hash::FxHashMap;
 use super::habits::{self, SortFirst};
 use super::token::{self, Kind, Token};
 use super::tree::Ident;
-use crate::core::Name;
 use crate::diagnostic::{Code, Diagnostic, Report};
 use crate::limits;
 use crate::text::Span;
+use framelog_core::Name;
 
 /// A syntax error has been reported, and a caller must skip to where parsing can go on.
 pub(super) struct Stop;
@@ -103,6 +103,18 @@ impl<'a> Parser<'a> {
     /// Whether this is `(a, …`, as opposed to an expression in parentheses.
     pub(super) fn at_targets(&self) -> bool {
         self.tokens.get(self.next + 2).is_some_and(|token| token.kind == Kind::Comma)
+    }
+
+    /// Whether the parenthesis that opens here holds a list.
+    pub(super) fn at_tuple(&self) -> bool {
+        let mut depth = 0;
+        let ends = self.tokens[self.next..].iter().find(|token| {
+            depth += i32::from(matches!(token.kind, Kind::OpenParen | Kind::OpenBracket | Kind::OpenBrace));
+            depth -=
+                i32::from(matches!(token.kind, Kind::CloseParen | Kind::CloseBracket | Kind::CloseBrace));
+            depth == 0 || depth == 1 && token.kind == Kind::Comma
+        });
+        ends.is_some_and(|token| token.kind == Kind::Comma)
     }
 
     pub(super) fn bump(&mut self) -> Span {

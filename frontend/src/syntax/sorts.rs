@@ -4,8 +4,8 @@ use super::habits::SortFirst;
 use super::parser::{Parse, Parser};
 use super::token::Kind;
 use super::tree::Binding;
-use crate::core::Sort;
 use crate::diagnostic::{Code, Diagnostic};
+use framelog_core::{Element, Sort};
 
 impl Parser<'_> {
     pub(super) fn binding(&mut self) -> Parse<Binding> {
@@ -33,7 +33,7 @@ impl Parser<'_> {
 
     pub(super) fn sort(&mut self) -> Parse<Sort> {
         const SORTS: &str = "the sorts are `loc` for any pointer, `int`, `bool`, `set<loc>`, `set<int>`, \
-                             `multiset<int>` and `seq<int>`";
+                             `multiset<int>`, `seq<loc>` and `seq<int>`";
         if !self.at(Kind::Name) {
             return Err(self.error(self.unexpected("a sort").with_help(SORTS)));
         }
@@ -47,10 +47,11 @@ impl Parser<'_> {
             ("loc", None) => Sort::Loc,
             ("int", None) => Sort::Int,
             ("bool", None) => Sort::Bool,
-            ("set", Some("loc")) => Sort::LocSet,
-            ("set", Some("int")) => Sort::IntSet,
-            ("multiset", Some("int")) => Sort::Multiset,
-            ("seq", Some("int")) => Sort::Seq,
+            ("set", Some("loc")) => Sort::LOC_SET,
+            ("set", Some("int")) => Sort::INT_SET,
+            ("multiset", Some("int")) => Sort::MULTISET,
+            ("seq", Some("loc")) => Sort::Seq(Element::Loc),
+            ("seq", Some("int")) => Sort::Seq(Element::Int),
             (name, element) => {
                 let shown = element.map_or(name.to_owned(), |element| format!("{name}<{element}>"));
                 let span = head.span.to(self.previous());

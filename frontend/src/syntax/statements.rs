@@ -3,7 +3,7 @@
 use super::habits::SortFirst;
 use super::parser::{Parse, Parser, Stop};
 use super::token::Kind;
-use super::tree::{Block, ExprKind, Ident, Statement, StatementKind, Value};
+use super::tree::{Binary, Block, ExprKind, Ident, Jump, Statement, StatementKind, Value};
 use crate::diagnostic::{Code, Diagnostic};
 
 const BRACES: &str = "a body stands in braces, even if it is one statement";
@@ -59,6 +59,7 @@ impl Parser<'_> {
             Kind::Return => self.return_statement()?,
             Kind::Assert => StatementKind::Assert(self.after(Self::expr)?),
             Kind::Assume => StatementKind::Assume(self.after(Self::expr)?),
+            Kind::Name if let Some(jump) = self.jump() => self.after(|_| Ok(StatementKind::Jump(jump)))?,
             Kind::Name if hint && self.word() == "unfold" => StatementKind::Unfold(self.after(Self::call)?),
             Kind::Name if hint && self.word() == "use" => StatementKind::Use(self.after(Self::call)?),
             Kind::Name | Kind::Let if hint || self.sort_first().is_some() => {
@@ -72,6 +73,12 @@ impl Parser<'_> {
         };
         self.semicolon()?;
         Ok(Statement { kind, span: start.to(self.previous()) })
+    }
+
+    /// The words are no keywords: a variable may be called `break`.
+    fn jump(&self) -> Option<Jump> {
+        let stands_alone = matches!(self.peek_second(), Kind::Semicolon | Kind::CloseBrace);
+        [Jump::Break, Jump::Continue].into_iter().find(|jump| stands_alone && jump.word() == self.word())
     }
 
     /// Reports a statement that starts with two words, as `let v` and `int n` do.
@@ -129,11 +136,21 @@ impl Parser<'_> {
 
     fn return_statement(&mut self) -> Parse<StatementKind> {
         self.bump();
-        if !matches!(self.peek(), Kind::Semicolon | Kind::CloseBrace) && !self.at_line_start() {
-            let diagnostic = Diagnostic::new(Code::Syntax, self.span(), "`return` takes no value");
-            return Err(self.error(diagnostic.with_help("assign the result first: `r = e; return;`")));
-        }
-        Ok(StatementKind::Return)
+        Ok(StatementKind::Return(match self.peek() {
+            Kind::Semicolon | Kind::CloseBrace => Vec::new(),
+            Kind::OpenParen if self.at_tuple() => {
+                self.after(|parser| parser.list(Kind::CloseParen, Self::expr))?
+            }
+            _ => {
+                let value = self.expr()?;
+                if self.at(Kind::Comma) {
+                    return Err(self.error(
+                        self.unexpected("`;`").with_help("write several results as `return (a, b);`"),
+                    ));
+                }
+                vec![value]
+            }
+        }))
     }
 
     fn targets(&mut self) -> Parse<Vec<Ident>> {
@@ -164,6 +181,12 @@ impl Parser<'_> {
 
     fn assignment_or_call(&mut self) -> Parse<StatementKind> {
         let target = self.reads()?;
+        if matches!(self.peek(), Kind::PlusAssign | Kind::MinusAssign)
+            && matches!(*target.kind, ExprKind::Name(_) | ExprKind::Read(..))
+        {
+            let op = if self.at(Kind::PlusAssign) { Binary::Add } else { Binary::Sub };
+            return Ok(StatementKind::Update { target, op, value: self.after(Self::expr)? });
+        }
         Ok(match *target.kind {
             ExprKind::Call(call) if !self.at(Kind::Assign) => StatementKind::Call(call),
             ExprKind::Read(location, field) => {

@@ -4,9 +4,9 @@ use logos::{Lexer, Logos};
 use unicode_normalization::char::is_combining_mark;
 
 use super::habits;
-use crate::core::Name;
 use crate::diagnostic::{Code, Diagnostic, Report};
 use crate::text::Span;
+use framelog_core::Name;
 
 macro_rules! kinds {
     ($($variant:ident $text:literal)+) => {
@@ -47,7 +47,7 @@ kinds! {
     Var "var" If "if" Then "then" Else "else" While "while" Return "return" Assert "assert" Assume "assume"
     Let "let" Exists "exists" Forall "forall" Where "where" In "in" Nil "nil" True "true" False "false"
     OpenParen "(" CloseParen ")" OpenBrace "{" CloseBrace "}" OpenBracket "[" CloseBracket "]"
-    Comma "," Semicolon ";" Colon ":" Colons "::" Dot "." Arrow "->" Assign "="
+    Comma "," Semicolon ";" Colon ":" Colons "::" Dot "." Arrow "->" Assign "=" PlusAssign "+=" MinusAssign "-="
     Iff "<==>" Implies "==>" Or "||" And "&&" Star "**"
     Eq "==" Ne "!=" Lt "<" Le "<=" Gt ">" Ge ">=" PointsTo "|->"
     Plus "+" Minus "-" Times "*" Slash "/" Percent "%" Ampersand "&" Not "!"

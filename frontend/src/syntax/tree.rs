@@ -4,8 +4,8 @@
 use num_bigint::BigInt;
 
 pub(crate) use super::operators::{Binary, Chain};
-use crate::core::{Name, Quantifier, Sort};
 use crate::text::Span;
+use framelog_core::{Name, Quantifier, Sort};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct File {
@@ -64,6 +64,7 @@ pub(crate) enum DeclarationKind {
 pub(crate) struct Contract {
     pub requires: Vec<Expr>,
     pub ensures: Vec<Expr>,
+    pub borrows: Vec<Expr>,
     pub may_leak: bool,
 }
 
@@ -109,6 +110,12 @@ pub(crate) enum StatementKind {
         field: Ident,
         value: Value,
     },
+    /// `target += value;` or `target -= value;`, where the target is a variable or a field.
+    Update {
+        target: Expr,
+        op: Binary,
+        value: Expr,
+    },
     Call(Call),
     If {
         condition: Expr,
@@ -120,13 +127,30 @@ pub(crate) enum StatementKind {
         invariants: Vec<Expr>,
         body: Block,
     },
-    Return,
+    Jump(Jump),
+    /// With a value for each result, one call that gives them all, or nothing.
+    Return(Vec<Expr>),
     Assert(Expr),
     Assume(Expr),
     Unfold(Call),
     Use(Call),
     /// It has a syntax error, and may have meant to declare these.
     Broken(Vec<Ident>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Jump {
+    Break,
+    Continue,
+}
+
+impl Jump {
+    pub(crate) fn word(self) -> &'static str {
+        match self {
+            Jump::Break => "break",
+            Jump::Continue => "continue",
+        }
+    }
 }
 
 /// The right side of an assignment. The expression may turn out to be a procedure call or `alloc()`.
@@ -162,12 +186,13 @@ pub(crate) enum ExprKind {
     Nil,
     Name(Name),
     Read(Expr, Ident),
+    Index(Expr, Expr),
     Call(Call),
     Not(Expr),
     Negate(Expr),
     Binary(Binary, Expr, Expr),
     Chain(Chain, Vec<Expr>),
-    /// `{…}` has no sort: its elements or its context give it one.
+    /// `{…}` has no sort, and `[…]` that of integers: their elements or their context may give them another.
     Collection(Option<Sort>, Vec<Expr>),
     If(Expr, Expr, Expr),
     Let {
@@ -205,7 +230,7 @@ impl Expr {
             Bool(_) | Int(_) | Nil | Name(_) | Broken => ([None; 3], &[]),
             Read(e, _) | Not(e) | Negate(e) | Separation(e) => ([Some(e), None, None], &[]),
             Call(self::Call { args, .. }) | Chain(_, args) | Collection(_, args) => ([None; 3], args),
-            Binary(_, a, b) | Let { value: a, body: b, .. } => ([Some(a), Some(b), None], &[]),
+            Binary(_, a, b) | Index(a, b) | Let { value: a, body: b, .. } => ([Some(a), Some(b), None], &[]),
             If(condition, then, otherwise) => ([Some(condition), Some(then), Some(otherwise)], &[]),
             Quantified { guard, body, .. } => ([guard.as_ref(), Some(body), None], &[]),
         };

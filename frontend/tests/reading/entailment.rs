@@ -14,7 +14,7 @@ fn problem(definitions: &str, asserted: &str, denied: &str) -> Result<Entailment
 }
 
 fn line(entailment: &Entailment) -> String {
-    entailment.text.split_whitespace().join(" ")
+    framelog_frontend::print::declarations(&entailment.declarations).split_whitespace().join(" ")
 }
 
 fn doubts(entailment: Result<Entailment, Diagnostic>) -> [bool; 2] {

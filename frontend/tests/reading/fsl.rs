@@ -1,6 +1,6 @@
 //! What the forms of `.fsl` mean, as the `.fl` that they print as.
 
-use framelog_frontend::core::Declaration;
+use framelog_core::Declaration;
 use framelog_frontend::{Dialect, Language, print, program_in};
 use itertools::Itertools;
 

@@ -1,6 +1,6 @@
 //! The standard layout, and printing core values.
 
-use framelog_frontend::core::Sort;
+use framelog_core::Sort;
 use framelog_frontend::{expression, print, program};
 use itertools::Itertools;
 

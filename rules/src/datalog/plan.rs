@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use framelog_frontend::core::Name;
+use framelog_core::Name;
 use indexmap::IndexMap;
 use itertools::Itertools;
 use rustc_hash::FxBuildHasher;

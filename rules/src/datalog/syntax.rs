@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display};
 
-use framelog_frontend::core::Name;
+use framelog_core::Name;
 use itertools::Itertools;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

@@ -3,7 +3,7 @@
 //! A rule's variables are numbered in the order in which it binds them, and each is a register. So two rules
 //! that differ only in their names have equal steps.
 
-use framelog_frontend::core::Name;
+use framelog_core::Name;
 use indexmap::IndexSet;
 use itertools::Itertools;
 
@@ -149,7 +149,7 @@ impl<'a, V: Clone + Eq> Builder<'a, V> {
 
     /// The relation that starts the rule, and its steps: in body order, but each after what binds its inputs.
     fn steps(&mut self, rule: &Rule<V>) -> Result<(Relation, Vec<Step<V>>), PlanError> {
-        let mut scope = Scope::default();
+        let mut scope = RuleVariables::default();
         let mut pending = rule.body.iter().collect_vec();
         let first = pending.iter().position(|literal| matches!(literal, Literal::Holds(_)));
         let (source, columns) = match first.and_then(|first| pending.remove(first).atom()) {
@@ -177,7 +177,11 @@ impl<'a, V: Clone + Eq> Builder<'a, V> {
     }
 
     /// `None` if the literal needs a variable that is not bound yet.
-    fn step(&mut self, literal: &Literal<V>, scope: &mut Scope) -> Result<Option<Step<V>>, PlanError> {
+    fn step(
+        &mut self,
+        literal: &Literal<V>,
+        scope: &mut RuleVariables,
+    ) -> Result<Option<Step<V>>, PlanError> {
         Ok(match literal {
             Literal::Holds(atom) => Some(self.join(atom, false, scope)),
             Literal::Absent(atom) => scope.operands(&atom.args).map(|_| self.join(atom, true, scope)),
@@ -199,7 +203,7 @@ impl<'a, V: Clone + Eq> Builder<'a, V> {
         })
     }
 
-    fn join(&mut self, atom: &Atom<V>, negated: bool, scope: &mut Scope) -> Step<V> {
+    fn join(&mut self, atom: &Atom<V>, negated: bool, scope: &mut RuleVariables) -> Step<V> {
         let relation = relation_of(self.schemas, &atom.relation);
         let (key_columns, rest_columns): (Vec<usize>, Vec<usize>) =
             (0..atom.args.len()).partition(|&column| scope.operand(&atom.args[column]).is_some());
@@ -257,12 +261,12 @@ impl<V> Step<V> {
 
 /// The variables of one rule.
 #[derive(Default)]
-struct Scope {
+struct RuleVariables {
     /// By register.
     bound: IndexSet<Name>,
 }
 
-impl Scope {
+impl RuleVariables {
     fn operand<V: Clone>(&self, term: &Term<V>) -> Option<Operand<V>> {
         match term {
             Term::Var(name) => self.bound.get_index_of(name).map(Operand::Register),

@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 use num_bigint::BigInt;
 
-pub(super) fn digest(element: &BigInt) -> u64 {
+pub(super) fn digest(element: &impl Hash) -> u64 {
     let mut hasher = DefaultHasher::new();
     element.hash(&mut hasher);
     hasher.finish()

@@ -1,6 +1,6 @@
 //! The paper's variable assignment ν.
 
-use framelog_frontend::core::{Var, VarId};
+use framelog_core::{Var, VarId};
 
 use super::Value;
 

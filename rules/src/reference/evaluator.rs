@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use framelog_frontend::core::{Definition, Expr, Name, Theory};
-use framelog_frontend::dependence::Dependence;
+use framelog_core::dependence::Dependence;
+use framelog_core::{Definition, Expr, Name, Theory};
 use smallvec::SmallVec;
 
 use super::fixpoint::Tables;
@@ -85,6 +85,11 @@ pub(super) enum Stage {
 }
 
 impl Scope<'_> {
+    /// Within a definition, a support comes before the group's values, so working it out makes no recursive call.
+    pub(super) fn for_support(self) -> Self {
+        Self { stage: if self.within.is_some() { Stage::Supports } else { self.stage }, ..self }
+    }
+
     pub(super) fn is_recursive(self, callee: &Name) -> bool {
         self.within.is_some_and(|definition| definition.group.contains(callee))
     }
@@ -163,6 +168,7 @@ impl<'a> Evaluator<'a> {
     }
 
     pub(super) fn spend(&mut self, steps: u64) -> Partial<()> {
+        crate::interrupt::poll();
         self.steps = self.steps.checked_sub(steps).ok_or(EvalError::OutOfSteps)?;
         Ok(())
     }

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
 
-use framelog_frontend::core::{Name, Procedure, Site};
+use framelog_core::{Name, Procedure, Site};
 
 use super::{Env, EvalError, Heap, Loc, Locs, Logic, Value, Why};
 use crate::check::Check;

@@ -5,7 +5,7 @@
 
 use std::rc::Rc;
 
-use framelog_frontend::core::{Definition, Name};
+use framelog_core::{Definition, Name};
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 

@@ -1,7 +1,7 @@
 //! The paper's section "Frame Models": first the least solution of the support equations, and then, with the
 //! supports fixed, that of the inductive definitions.
 
-use framelog_frontend::core::Definition;
+use framelog_core::Definition;
 
 use super::evaluator::{Halt, Partial, Scope, Stage, Tuple};
 use super::fixpoint::{Answer, Asking, Question, Tuples};

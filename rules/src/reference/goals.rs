@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use framelog_frontend::core::{Expr, ExprKind, Op, Quantifier, Sort, Var, VarId};
+use framelog_core::{Expr, ExprKind, Op, Quantifier, Sort, Var, VarId};
 use itertools::Itertools;
 use num_traits::Zero;
 

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::collections::VecDeque;
 
-use framelog_frontend::core::{Name, Site, Var};
+use framelog_core::{Name, Site, Var};
 
 use super::{
     Env, EvalError, Evaluator, Event, Execution, Fault, Heap, Locs, Model, Oracle, Outcome, Run, State, Step,
@@ -16,6 +16,8 @@ pub(super) struct Machine<'a> {
     pub symbols: &'a Symbols,
     pub oracle: &'a mut dyn Oracle,
     pub state: State,
+    /// The owned cells that may only be read.
+    pub borrowed: Locs,
     /// The running procedure, and the heap at its entry.
     pub within: Name,
     pub old: Heap,
@@ -46,6 +48,7 @@ impl<'a> Machine<'a> {
             symbols,
             oracle,
             state,
+            borrowed: Locs::new(),
             within,
             old,
             calls: Vec::new(),

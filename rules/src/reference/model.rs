@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use framelog_frontend::core::{Name, Sort, Theory};
+use framelog_core::{Name, Sort, Theory};
 use indexmap::IndexMap;
 
 use super::{Loc, Locs, Value};

@@ -1,6 +1,6 @@
 //! The paper's figure "Operational Semantics of Frame Logic Programming Language". Its ⊥ is a fault.
 
-use framelog_frontend::core::{Expr, ExprKind, Op, Site, Statement, StatementKind, Var};
+use framelog_core::{Expr, ExprKind, Label, Op, Site, Statement, StatementKind, Var};
 use num_traits::Zero;
 
 use super::evaluator::deeper;
@@ -9,8 +9,10 @@ use super::{Env, Event, Loc, Locs, Stop, Value};
 use crate::check::{Check, CheckKind};
 
 /// How a statement ends.
+#[derive(PartialEq, Eq)]
 pub(super) enum Flow {
     Next,
+    Leave(Label),
     Return(Site),
 }
 
@@ -18,7 +20,7 @@ impl Machine<'_> {
     /// S ; T
     pub(super) fn block(&mut self, statements: &[Statement]) -> Going<Flow> {
         for statement in statements {
-            if let flow @ Flow::Return(_) = deeper(|| self.statement(statement))? {
+            if let flow @ (Flow::Leave(_) | Flow::Return(_)) = deeper(|| self.statement(statement))? {
                 return Ok(flow);
             }
         }
@@ -45,6 +47,7 @@ impl Machine<'_> {
             StatementKind::Store { location, field, value } => {
                 let (location, value) = (self.compute(location)?.as_loc(), self.compute(value)?);
                 self.require_cell(site, CheckKind::Access, location)?;
+                self.require_writable(site, [location])?;
                 self.record(site, || Event::Stored(location, field.clone(), value.clone()));
                 self.state.heap.write(location, field, value);
             }
@@ -59,6 +62,7 @@ impl Machine<'_> {
             StatementKind::Free(location) => {
                 let location = self.compute(location)?.as_loc();
                 self.require_cell(site, CheckKind::Free, location)?;
+                self.require_writable(site, [location])?;
                 self.state.owned.remove(&location);
                 self.record(site, || Event::Freed(location));
             }
@@ -74,6 +78,12 @@ impl Machine<'_> {
                 let values = self.framed_call(site, callee, args)?;
                 results.iter().zip(values).for_each(|(var, value)| self.assign(site, var, value));
             }
+            StatementKind::Block(label, body) => {
+                return self
+                    .block(body)
+                    .map(|flow| if flow == Flow::Leave(*label) { Flow::Next } else { flow });
+            }
+            StatementKind::Leave(label) => return Ok(Flow::Leave(*label)),
             StatementKind::Return => return Ok(Flow::Return(site)),
             StatementKind::Assert(claim) => {
                 self.require(site, CheckKind::Assertion, claim, &self.state.vars, &self.old)?;
@@ -104,7 +114,7 @@ impl Machine<'_> {
         value.locations().all(|location| location == Loc::NIL || self.state.heap.contains(location))
     }
 
-    /// The value of an expression in code, which must own what it reads and not divide by zero.
+    /// The value of an expression in code, which must own what it reads, and whose operators must be defined.
     fn compute(&mut self, expr: &Expr) -> Going<Value> {
         let mut vars = std::mem::take(&mut self.state.vars);
         let value = self.check_code(expr, &mut vars).and_then(|()| self.value(expr, &vars));
@@ -140,11 +150,16 @@ impl Machine<'_> {
                         let support = self.ask(expr.site, &self.old, |logic| logic.support(expr, vars))?;
                         self.require_within(expr.site, CheckKind::Access, &support, &self.state.owned)
                     }
-                    ExprKind::Op(Op::Div | Op::Mod, sides)
-                        if self.value(&sides[1], vars)?.as_int().is_zero() =>
-                    {
-                        let check = Check { site: expr.site, kind: CheckKind::Division, conjunct: None };
-                        Err(self.fault(check, Locs::new(), None))
+                    ExprKind::Op(op @ (Op::Div | Op::Mod | Op::Index), sides) => {
+                        let (kind, is_defined) =
+                            match (self.value(&sides[0], vars)?, self.value(&sides[1], vars)?) {
+                                (Value::Seq(seq), index) if *op == Op::Index => {
+                                    (CheckKind::Index, seq.get(&index).is_some())
+                                }
+                                (_, divisor) => (CheckKind::Division, !divisor.as_int().is_zero()),
+                            };
+                        let check = Check { site: expr.site, kind, conjunct: None };
+                        if is_defined { Ok(()) } else { Err(self.fault(check, Locs::new(), None)) }
                     }
                     _ => Ok(()),
                 }
@@ -157,6 +172,11 @@ impl Machine<'_> {
             true => Ok(()),
             false => Err(self.fault(Check { site, kind, conjunct: None }, Locs::unit(location), None)),
         }
+    }
+
+    pub(super) fn require_writable(&self, site: Site, cells: impl IntoIterator<Item = Loc>) -> Going<()> {
+        let borrowed: Locs = cells.into_iter().filter(|cell| self.borrowed.contains(cell)).collect();
+        self.require_within(site, CheckKind::Borrowed, &borrowed, &Locs::new())
     }
 
     pub(super) fn require_within(&self, site: Site, kind: CheckKind, cells: &Locs, all: &Locs) -> Going<()> {

@@ -1,6 +1,6 @@
 //! The background theories: what each operator makes of its operands' values.
 
-use framelog_frontend::core::{Op, Sort};
+use framelog_core::{Op, Sort};
 use num_bigint::BigInt;
 use num_traits::CheckedEuclid;
 
@@ -37,7 +37,7 @@ pub fn operate(op: Op, sort: Sort, operands: &[Value]) -> Result<Value, TooLarge
         (Op::Collection, _) => Value::collection(sort, operands.iter().cloned()),
         (Op::Member, [Value::Loc(a), Locs(b)]) => Bool(b.contains(*a)),
         (Op::Member, [Int(a), IntSet(b) | Multiset(b)]) => Bool(b.contains(a)),
-        (Op::Member, [Int(a), Seq(b)]) => Bool(b.iter().any(|element| element == a)),
+        (Op::Member, [a, Seq(b)]) => Bool(b.iter().any(|element| element == a)),
         (Op::Subset, [Locs(a), Locs(b)]) => Bool(difference(a, b) == LocSet::default()),
         (Op::Subset, [IntSet(a), IntSet(b)] | [Multiset(a), Multiset(b)]) => {
             Bool(a.combine(b, u64::saturating_sub).size() == 0)
@@ -52,6 +52,8 @@ pub fn operate(op: Op, sort: Sort, operands: &[Value]) -> Result<Value, TooLarge
         (Op::Intersection, [Locs(a), Locs(b)]) => Locs(a.clone().intersection(b.clone())),
         (Op::Intersection, [IntSet(a), IntSet(b)]) => IntSet(a.combine(b, u64::min)),
         (Op::Intersection, [Multiset(a), Multiset(b)]) => Multiset(a.combine(b, u64::min)),
+        (Op::Length, [Seq(a)]) => Value::int(a.size()),
+        (Op::Index, [Seq(a), index]) => a.get(index).cloned().unwrap_or_else(|| Value::default_of(sort)),
         (Op::Complement, [Locs(a)]) => Locs(a.clone().complement()),
         _ => panic!("{op:?} does not take {operands:?}"),
     };

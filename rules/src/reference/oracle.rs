@@ -1,6 +1,6 @@
 //! States that come from outside a run, in place of a call or of a loop's earlier turns, and the checks on them.
 
-use framelog_frontend::core::{Contract, Expr, Procedure, Site, Var, VarId};
+use framelog_core::{Contract, Expr, Name, Procedure, Site, Statement, StatementKind, Var, VarId};
 
 use super::machine::{Going, Machine};
 use super::{Env, Event, Heap, Locs, State, Stop, Value};
@@ -44,13 +44,42 @@ impl Machine<'_> {
     ) -> Going<Vec<Value>> {
         callee.results.iter().for_each(|result| vars.set(result.id, Value::default_of(result.sort)));
         let before = self.state.heap.clone();
-        let vars = self.admit(site, supplied, &callee.results, vars, &callee.ensures, &before)?;
+        let vars = self.admit(site, supplied, &callee.results, vars, &callee.postcondition(), &before)?;
         Ok(callee.results.iter().filter_map(|result| vars.get(result.id).cloned()).collect())
+    }
+
+    /// Without a call, a loop changes only the fields that it stores to, and gains or loses cells only by `alloc` and
+    /// `free`.
+    pub(super) fn supplied_turns(
+        &mut self,
+        site: Site,
+        invariant: &Expr,
+        body: &[Statement],
+        supplied: Supplied,
+    ) -> Going<()> {
+        let assigned: Vec<Var> = Statement::all(body).flat_map(Statement::assigned).cloned().collect();
+        let (before, old) = (self.state.clone(), self.old.clone());
+        self.state.vars = self.admit(site, supplied, &assigned, before.vars.clone(), invariant, &old)?;
+
+        let has = |wanted: &dyn Fn(&StatementKind) -> bool| Statement::all(body).any(|it| wanted(&it.kind));
+        let stores_to =
+            |name: &Name| has(&|it| matches!(it, StatementKind::Store { field, .. } if field == name));
+        let State { heap, owned, .. } = &self.state;
+        let keeps_fields = before.heap.locations().all(|cell| {
+            before.heap.fields(cell).all(|(name, value)| heap.read(cell, name) == value || stores_to(name))
+        });
+        let is_possible = keeps_fields
+            && (owned.is_subset(&before.owned) || has(&|it| matches!(it, StatementKind::Alloc(_))))
+            && (before.owned.is_subset(owned) || has(&|it| matches!(it, StatementKind::Free(_))));
+        match is_possible || has(&|it| matches!(it, StatementKind::Call { .. })) {
+            true => Ok(()),
+            false => Err(self.stop(site, Stop::Rejected)),
+        }
     }
 
     /// Moves to a state that code could reach which owns what is owned now, assigns only `assignable`, and ends
     /// with `promise` true. Gives the variables there.
-    pub(super) fn admit(
+    fn admit(
         &mut self,
         site: Site,
         supplied: Supplied,
@@ -61,7 +90,8 @@ impl Machine<'_> {
     ) -> Going<Env> {
         let before = std::mem::replace(&mut self.state.heap, supplied.heap);
         let State { heap, owned, .. } = &self.state;
-        let mut framed = before.locations().filter(|cell| !owned.contains(cell));
+        let mut framed =
+            before.locations().filter(|cell| !owned.contains(cell) || self.borrowed.contains(cell));
         let mut legal = heap.size() >= before.size()
             && framed.all(|cell| before.fields(cell).eq(heap.fields(cell)))
             && heap.locations().flat_map(|cell| heap.fields(cell)).all(|(_, value)| self.knows(value));
@@ -75,7 +105,8 @@ impl Machine<'_> {
         })?;
         let is_reachable =
             |support: &Locs| support.iter().all(|cell| owned.contains(cell) || cell.0 > before.size());
-        self.state.owned = support.filter(is_reachable).ok_or_else(|| self.stop(site, Stop::Rejected))?;
+        let support = support.filter(is_reachable).ok_or_else(|| self.stop(site, Stop::Rejected))?;
+        self.state.owned = support.union(self.borrowed.clone());
         self.record(site, || Event::Supplied);
         Ok(vars)
     }

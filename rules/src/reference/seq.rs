@@ -1,16 +1,18 @@
-//! Persistent sequences of integers, with a digest that is kept up to date so that hashing takes constant time.
+//! Persistent sequences, with a digest that is kept up to date so that hashing takes constant time.
 
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
+use framelog_core::Element;
 use imbl::Vector;
-use num_bigint::BigInt;
 
+use super::Value;
 use super::bag::digest;
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Seq {
-    elements: Arc<Vector<BigInt>>,
+    pub(super) element: Element,
+    elements: Arc<Vector<Value>>,
     /// The elements' digests as the digits of a number.
     digest: u64,
 }
@@ -18,8 +20,12 @@ pub struct Seq {
 impl Seq {
     const BASE: u64 = 0x9E37_79B9_7F4A_7C15;
 
-    pub fn iter(&self) -> impl Iterator<Item = &BigInt> {
+    pub fn iter(&self) -> impl Iterator<Item = &Value> {
         self.elements.iter()
+    }
+
+    pub(super) fn get(&self, index: &Value) -> Option<&Value> {
+        self.elements.get(index.as_int().try_into().ok()?)
     }
 
     pub fn size(&self) -> u64 {
@@ -30,22 +36,24 @@ impl Seq {
         let mut elements = Vector::clone(&self.elements);
         elements.append(Vector::clone(&other.elements));
         let shifted = self.digest.wrapping_mul(Self::BASE.wrapping_pow(other.size() as u32));
-        Self { elements: Arc::new(elements), digest: shifted.wrapping_add(other.digest) }
+        Self {
+            element: self.element,
+            elements: Arc::new(elements),
+            digest: shifted.wrapping_add(other.digest),
+        }
     }
-}
 
-impl FromIterator<BigInt> for Seq {
-    fn from_iter<I: IntoIterator<Item = BigInt>>(elements: I) -> Self {
-        let elements: Vector<BigInt> = elements.into_iter().collect();
+    pub(super) fn of(element: Element, elements: impl Iterator<Item = Value>) -> Self {
+        let elements: Vector<Value> = elements.collect();
         let digits = elements.iter().map(digest);
         let digest = digits.fold(0, |number: u64, digit| number.wrapping_mul(Self::BASE).wrapping_add(digit));
-        Self { elements: Arc::new(elements), digest }
+        Self { element, elements: Arc::new(elements), digest }
     }
 }
 
 impl PartialEq for Seq {
     fn eq(&self, other: &Self) -> bool {
-        self.digest == other.digest && self.elements == other.elements
+        (self.digest, self.element) == (other.digest, other.element) && self.elements == other.elements
     }
 }
 

@@ -6,7 +6,7 @@
 
 use std::slice::from_ref;
 
-use framelog_frontend::core::{Expr, ExprKind, Var};
+use framelog_core::{Expr, ExprKind, Var};
 
 use super::evaluator::{Halt, Partial, Scope, Tuple, deeper};
 use super::goals::Goal;
@@ -148,7 +148,7 @@ impl<'a> Evaluator<'a> {
         }
         let vars = reads.unknown(env);
         for candidate in self.candidates(&vars, vec![Goal::formula(guard, wanted, scope)], env, scope)? {
-            let doubts = reads.doubtful.len();
+            let unresolved = reads.doubtful.len();
             env.with(&vars, candidate.iter().cloned(), |env| match self.known(guard, env, scope)? {
                 Some(truth) if truth.as_bool() == wanted => self.gather(body, env, scope, reads),
                 Some(_) => Ok(()),
@@ -156,7 +156,7 @@ impl<'a> Evaluator<'a> {
                     self.attempt(body, env, scope, reads)?.map(|some| reads.doubt(some)).ok_or(Halt::Unknown)
                 }
             })?;
-            if reads.doubtful.len() > doubts && candidate.contains(&None) {
+            if reads.doubtful.len() > unresolved && candidate.contains(&None) {
                 for sample in samples(&vars, &candidate) {
                     env.with(&vars, sample, |env| match self.known(guard, env, scope)? {
                         Some(truth) if truth.as_bool() == wanted => self.gather(body, env, scope, reads),

@@ -1,8 +1,8 @@
 //! The paper's section "Triples and Validity": code starts owning exactly the support of what it may assume,
 //! and must end owning exactly the support of what it must show. Calls and loops frame the rest.
 
-use framelog_frontend::build::free_variables;
-use framelog_frontend::core::{Contract, Expr, ExprKind, Lemma, Name, Op, Procedure, Site, Statement, Var};
+use framelog_core::build::free_variables;
+use framelog_core::{Contract, Expr, ExprKind, Lemma, Name, Op, Procedure, Site, Statement};
 
 use super::machine::{Going, Machine};
 use super::operational_semantics::Flow;
@@ -16,7 +16,7 @@ impl<'a> Execution<'a> {
     pub fn run(self, procedure: &Procedure, model: &Model, args: &[Value], oracle: &mut dyn Oracle) -> Run {
         let contract = &procedure.contract;
         let mut machine = Machine::new(self, &contract.name, &contract.params, model, args, oracle);
-        let results = machine.enter(&contract.requires).and_then(|()| machine.body(procedure));
+        let results = machine.enter(contract).and_then(|()| machine.body(procedure));
         machine.finish(results)
     }
 
@@ -41,8 +41,11 @@ impl Machine<'_> {
     }
 
     /// M ⊨ α and H = Sp(α), where nil is never allocated.
-    fn enter(&mut self, requires: &Expr) -> Going<()> {
+    fn enter(&mut self, contract: &Contract) -> Going<()> {
+        let (requires, borrows) = (&contract.precondition(), &contract.borrows);
         self.assume_at_entry(requires)?;
+        self.borrowed =
+            self.ask(borrows.site, &self.old, |logic| logic.support(borrows, &self.state.vars))?;
         self.state.owned =
             self.ask(requires.site, &self.old, |logic| logic.support(requires, &self.state.vars))?;
         match self.state.owned.remove(&Loc::NIL) {
@@ -53,7 +56,8 @@ impl Machine<'_> {
 
     /// M′ ⊨ β and H′ = Sp(β).
     fn body(&mut self, procedure: &Procedure) -> Going<Vec<Value>> {
-        let Contract { name, results, ensures, may_leak, .. } = &*procedure.contract;
+        let Contract { name, results, may_leak, .. } = &*procedure.contract;
+        let ensures = &procedure.contract.postcondition();
         let body =
             procedure.body.as_ref().ok_or_else(|| self.stop(Site::NAME, Stop::Trusted(name.clone())))?;
         let locals = free_variables(Statement::all(&body.statements).flat_map(Statement::expressions));
@@ -64,7 +68,7 @@ impl Machine<'_> {
         }
         let exit = match self.block(&body.statements)? {
             Flow::Return(site) => site,
-            Flow::Next => body.end,
+            Flow::Next | Flow::Leave(_) => body.end,
         };
         let support = self.show(exit, CheckKind::Postcondition, ensures, &self.state.vars, &self.old)?;
         self.require_within(exit, CheckKind::Dangling, &support, &self.state.owned)?;
@@ -78,12 +82,18 @@ impl Machine<'_> {
     /// The frame rule: the callee gets Sp(α) and gives back Sp(β).
     pub(super) fn framed_call(&mut self, site: Site, name: &Name, args: Vec<Value>) -> Going<Vec<Value>> {
         let callee = &*self.execution.procedures[name];
-        let Contract { params, requires, .. } = &*callee.contract;
+        let (Contract { params, borrows, .. }, requires) =
+            (&*callee.contract, &callee.contract.precondition());
         self.record(site, || Event::Called(name.clone(), args.clone()));
         let vars = Env::of(params, args);
         let given =
             self.show(site, CheckKind::Precondition(name.clone()), requires, &vars, &self.state.heap)?;
         self.require_within(site, CheckKind::CallOwnership(name.clone()), &given, &self.state.owned)?;
+        let lent = self.ask(site, &self.old, |logic| logic.support(borrows, &vars))?;
+        if !self.borrowed.is_empty() {
+            self.require_writable(site, given.iter().copied().filter(|cell| !lent.contains(cell)))?;
+        }
+        let borrowed = std::mem::replace(&mut self.borrowed, lent);
         let supplied = self.oracle.after_call(site, callee, &self.state);
         let frame = self.hand_over(given);
         let results = match supplied {
@@ -102,10 +112,11 @@ impl Machine<'_> {
             }
         };
         self.take_back(frame);
+        self.borrowed = borrowed;
         Ok(results)
     }
 
-    /// The loop's condition and body own exactly the invariant's support.
+    /// The loop's condition and body own exactly the invariant's support, and may read what is borrowed.
     pub(super) fn framed_loop(
         &mut self,
         site: Site,
@@ -116,22 +127,25 @@ impl Machine<'_> {
         let given = self.show(site, CheckKind::InvariantEntry, invariant, &self.state.vars, &self.old)?;
         self.require_within(site, CheckKind::InvariantOwnership, &given, &self.state.owned)?;
         let supplied = self.oracle.at_loop_head(site, &self.state);
-        let frame = self.hand_over(given);
+        let frame = self.hand_over(given.union(self.borrowed.clone()));
         if let Some(supplied) = supplied {
-            let assigned: Vec<Var> = Statement::all(body).flat_map(Statement::assigned).cloned().collect();
-            let (vars, old) = (self.state.vars.clone(), self.old.clone());
-            self.state.vars = self.admit(site, supplied, &assigned, vars, invariant, &old)?;
+            self.supplied_turns(site, invariant, body, supplied)?;
         }
         let mut flow = Flow::Next;
         while self.test(condition)? {
             flow = self.block(body)?;
-            if let Flow::Return(_) = flow {
+            if flow != Flow::Next {
                 break;
             }
             let support =
                 self.show(site, CheckKind::InvariantPreserved, invariant, &self.state.vars, &self.old)?;
             self.require_within(site, CheckKind::InvariantOwnership, &support, &self.state.owned)?;
-            self.require_within(site, CheckKind::LoopLeak, &self.state.owned, &support)?;
+            self.require_within(
+                site,
+                CheckKind::LoopLeak,
+                &self.state.owned,
+                &support.union(self.borrowed.clone()),
+            )?;
             self.tick(site)?;
         }
         self.take_back(frame);

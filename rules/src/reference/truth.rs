@@ -1,6 +1,6 @@
 //! The value of a term and the truth of a formula.
 
-use framelog_frontend::core::{DefinitionKind, Expr, ExprKind, Name, Op, Quantifier, Var};
+use framelog_core::{DefinitionKind, Expr, ExprKind, Name, Op, Quantifier, Var};
 use smallvec::SmallVec;
 
 use super::evaluator::{Halt, Partial, Scope, Stage, Tuple, deeper};
@@ -44,7 +44,7 @@ impl<'a> Evaluator<'a> {
             ExprKind::Sp(_) | ExprKind::Op(Op::Star, _) if scope.stage == Stage::Supports => {
                 Err(Halt::Unknown)
             }
-            ExprKind::Sp(operand) => Ok(Value::LocSet(self.sp(operand, env, scope)?.into())),
+            ExprKind::Sp(operand) => Ok(Value::LocSet(self.sp(operand, env, scope.for_support())?.into())),
             ExprKind::Op(Op::And, operands) => Ok(Value::Bool(!self.any_is(false, operands, env, scope)?)),
             ExprKind::Op(Op::Or, operands) => Ok(Value::Bool(self.any_is(true, operands, env, scope)?)),
             ExprKind::Op(Op::Star, operands) => Ok(Value::Bool(
@@ -103,7 +103,7 @@ impl<'a> Evaluator<'a> {
     ) -> Partial<Option<Overlap>> {
         let mut supports: SmallVec<[Locs; 3]> = SmallVec::new();
         for (second, operand) in operands.iter().enumerate() {
-            let own = self.sp(operand, env, scope)?;
+            let own = self.sp(operand, env, scope.for_support())?;
             for (first, other) in supports.iter().enumerate() {
                 let (smaller, larger) = if own.len() < other.len() { (&own, other) } else { (other, &own) };
                 let shared: Locs = smaller.iter().copied().filter(|at| larger.contains(at)).collect();

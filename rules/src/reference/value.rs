@@ -1,6 +1,6 @@
 //! The universe of each sort.
 
-use framelog_frontend::core::Sort;
+use framelog_core::Sort;
 use num_bigint::BigInt;
 
 use super::{Bag, Seq};
@@ -74,7 +74,7 @@ impl Value {
             Sort::Loc => Value::Loc(Loc::NIL),
             Sort::Int => Value::Int(BigInt::ZERO),
             Sort::Bool => Value::Bool(false),
-            Sort::LocSet | Sort::IntSet | Sort::Multiset | Sort::Seq => Self::collection(sort, []),
+            Sort::Set(_) | Sort::Multiset(_) | Sort::Seq(_) => Self::collection(sort, []),
         }
     }
 
@@ -86,10 +86,10 @@ impl Value {
     pub fn collection(sort: Sort, elements: impl IntoIterator<Item = Value>) -> Self {
         let elements = elements.into_iter();
         match sort {
-            Sort::LocSet => Value::LocSet(Locs::from_iter(elements.map(|element| element.as_loc())).into()),
-            Sort::IntSet => Value::IntSet(Bag::set(elements.map(|element| element.as_int().clone()))),
-            Sort::Multiset => Value::Multiset(elements.map(|element| element.as_int().clone()).collect()),
-            Sort::Seq => Value::Seq(elements.map(|element| element.as_int().clone()).collect()),
+            Sort::LOC_SET => Value::LocSet(Locs::from_iter(elements.map(|element| element.as_loc())).into()),
+            Sort::INT_SET => Value::IntSet(Bag::set(elements.map(|element| element.as_int().clone()))),
+            Sort::Multiset(_) => Value::Multiset(elements.map(|element| element.as_int().clone()).collect()),
+            Sort::Seq(element) => Value::Seq(Seq::of(element, elements)),
             Sort::Loc | Sort::Int | Sort::Bool => panic!("{sort:?} is no collection"),
         }
     }
@@ -100,7 +100,7 @@ impl Value {
         match self {
             Value::LocSet(set) => Box::new(set.listed.iter().copied().map(Value::Loc)),
             Value::IntSet(bag) | Value::Multiset(bag) => Box::new(bag.iter().cloned().map(Value::Int)),
-            Value::Seq(seq) => Box::new(seq.iter().cloned().map(Value::Int)),
+            Value::Seq(seq) => Box::new(seq.iter().cloned()),
             Value::Loc(_) | Value::Int(_) | Value::Bool(_) => Box::new(std::iter::empty()),
         }
     }
@@ -109,8 +109,8 @@ impl Value {
     pub fn extreme(&self, greatest: bool) -> Option<Value> {
         let element = match self {
             Value::IntSet(bag) | Value::Multiset(bag) => bag.extreme(greatest),
-            Value::Seq(seq) if greatest => seq.iter().max(),
-            Value::Seq(seq) => seq.iter().min(),
+            Value::Seq(seq) if greatest => seq.iter().map(Value::as_int).max(),
+            Value::Seq(seq) => seq.iter().map(Value::as_int).min(),
             _ => None,
         };
         element.cloned().map(Value::Int)
@@ -118,12 +118,9 @@ impl Value {
 
     /// The locations that it takes to write the value down.
     pub fn locations(&self) -> impl Iterator<Item = Loc> + '_ {
-        let (one, many) = match self {
-            Value::Loc(location) => (Some(*location), None),
-            Value::LocSet(set) => (None, Some(&set.listed)),
-            _ => (None, None),
-        };
-        one.into_iter().chain(many.into_iter().flatten().copied())
+        let many =
+            matches!(self.sort().element(), Some(Sort::Loc)).then(|| self.elements().map(|it| it.as_loc()));
+        (self.sort() == Sort::Loc).then(|| self.as_loc()).into_iter().chain(many.into_iter().flatten())
     }
 
     pub fn sort(&self) -> Sort {
@@ -131,10 +128,10 @@ impl Value {
             Value::Loc(_) => Sort::Loc,
             Value::Int(_) => Sort::Int,
             Value::Bool(_) => Sort::Bool,
-            Value::LocSet(_) => Sort::LocSet,
-            Value::IntSet(_) => Sort::IntSet,
-            Value::Multiset(_) => Sort::Multiset,
-            Value::Seq(_) => Sort::Seq,
+            Value::LocSet(_) => Sort::LOC_SET,
+            Value::IntSet(_) => Sort::INT_SET,
+            Value::Multiset(_) => Sort::MULTISET,
+            Value::Seq(seq) => Sort::Seq(seq.element),
         }
     }
 

@@ -1,6 +1,6 @@
 //! Why a formula is false: the way down, through definitions and conjuncts, to something plain.
 
-use framelog_frontend::core::{DefinitionKind, Expr, ExprKind, Name, Op, Quantifier, Site, Sort, Var, VarId};
+use framelog_core::{DefinitionKind, Expr, ExprKind, Name, Op, Quantifier, Site, Sort, Var, VarId};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -138,7 +138,7 @@ impl<'a> Evaluator<'a> {
                 Some(body)
             }
             ExprKind::Quantified { quantifier, vars, guard, body } => {
-                let is_fixed = framelog_frontend::dependence::fixed_by_guard(vars, guard).len() == vars.len();
+                let is_fixed = framelog_core::Guard::of(vars, guard).open.is_empty();
                 if *quantifier == Quantifier::Exists && !is_fixed {
                     return Ok(None);
                 }
@@ -185,7 +185,7 @@ fn variables(expr: &Expr, env: &Env) -> Vec<(Name, Value)> {
 /// The cells that an expression's variables hold or were computed from. `None` if no variable has to do with locations.
 fn mentioned(expr: &Expr, env: &Env, origins: &Origins) -> Option<Locs> {
     let of_variable = |var: &Var| match var.sort {
-        Sort::Loc | Sort::LocSet => Some(env.get(var.id)?.locations().collect()),
+        Sort::Loc | Sort::LOC_SET => Some(env.get(var.id)?.locations().collect()),
         _ => origins.get(&var.id).filter(|cells| !cells.is_empty()).cloned(),
     };
     occurring(expr).filter_map(of_variable).reduce(|all, more| all.into_iter().chain(more).collect())

@@ -6,7 +6,7 @@
 
 use std::rc::Rc;
 
-use framelog_frontend::core::{Definition, DefinitionKind, ExprKind, Op, Sort, Var, VarId};
+use framelog_core::{Definition, DefinitionKind, ExprKind, Op, Sort, Var, VarId};
 use indexmap::IndexSet;
 use itertools::Itertools;
 use num_bigint::BigInt;
@@ -215,7 +215,7 @@ impl<'a> Evaluator<'a> {
         }
         let matters = |var: &Var| {
             (!search.thorough && search.wanted.contains(var))
-                || branch.goals.iter().any(|goal| framelog_frontend::build::mentions(goal.expr, var))
+                || branch.goals.iter().any(|goal| framelog_core::build::mentions(goal.expr, var))
         };
         let finite =
             unknown.iter().find(|var| is_finite(var) && branch.quantified.contains(var) && matters(var));

@@ -4,7 +4,7 @@
 use std::collections::BTreeSet;
 
 use fastrand::Rng;
-use framelog_frontend::core::{Lemma, Var};
+use framelog_core::{Lemma, Var};
 use framelog_frontend::entailment;
 use framelog_rules::reference::{Env, Loc, Logic, Model, Value};
 use itertools::Itertools;
@@ -166,7 +166,10 @@ fn counterexamples_are_the_models_of_the_problem() {
                 .flat_map(|lemma| counterexamples(&logic, &model, lemma, constants))
                 .collect_vec();
             let case = || {
-                format!("seed {seed}: {text}\n{}{constants:?} {model:?} {models:?} {found:?}", problem.text)
+                format!(
+                    "seed {seed}: {text}\n{}{constants:?} {model:?} {models:?} {found:?}",
+                    framelog_frontend::print::program(&problem.program)
+                )
             };
             assert!(
                 problem.counterexample_doubt.is_some()

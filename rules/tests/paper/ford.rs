@@ -1,10 +1,10 @@
 //! The reduction to FO-RD keeps truth and supports.
 
-use framelog_frontend::core::{Declaration, ExprKind, Op, Sort};
+use framelog_core::{Declaration, ExprKind, Op, Sort};
 use framelog_frontend::{print, program};
-use framelog_rules::ford;
-use framelog_rules::random::{self, Quantifiers};
+use framelog_rules::paper::ford;
 use framelog_rules::reference::{Evaluator, Loc, Logic, Model, Value};
+use framelog_testing::{self as random, Quantifiers};
 
 use crate::{VARS, arguments, env, env_by_name, meaning, reread, seeds};
 
@@ -17,7 +17,10 @@ fn truth_and_supports_are_the_same_on_random_heaps() {
         let (written, formula) = random::expression(&mut rng, &vocabulary, &VARS, Sort::Bool, quantifiers);
         let text = format!("{definitions}proc p(x: loc, y: loc, k: int) requires !!({written});");
         let case = format!("seed {seed}:\n{text}");
-        let declarations = ford::reduce(&program(&text).unwrap(), &["p".into()]).unwrap();
+        let declarations = match ford::reduce(&program(&text).unwrap(), &["p".into()]) {
+            Err(ford::Refusal::SupportAsArgument) if text.contains("y: set<loc>") => continue,
+            reduced => reduced.unwrap(),
+        };
         for declaration in &declarations {
             let Declaration::Definition(definition) = declaration else { continue };
             let is_first_order = |kind: &ExprKind| {

@@ -1,9 +1,9 @@
 //! The paper's local rules give valid triples, and its frame rule keeps them valid.
 
-use framelog_frontend::core::Sort;
+use framelog_core::Sort;
 use framelog_frontend::program;
-use framelog_rules::random::{self, Quantifiers};
 use framelog_rules::reference::{Execution, Limits, Logic, Outcome, Stop};
+use framelog_testing::{self as random, Quantifiers};
 
 use crate::wtp::statements;
 use crate::{VARS, arguments, seeds};

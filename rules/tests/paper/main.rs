@@ -9,7 +9,7 @@ mod separation_logic;
 mod wtp;
 
 use fastrand::Rng;
-use framelog_frontend::core::{Declaration, Expr, Program, Sort, Var, VarId};
+use framelog_core::{Declaration, Expr, Program, Sort, Var, VarId};
 use framelog_frontend::print;
 use framelog_rules::reference::{Env, Evaluator, Locs, Logic, Model, Value};
 
@@ -22,7 +22,7 @@ fn seeds(quick: u64) -> impl Iterator<Item = (u64, Rng)> {
 }
 
 fn arguments(rng: &mut Rng, size: u32) -> Vec<Value> {
-    VARS.iter().map(|&(_, sort)| framelog_rules::random::value(rng, sort, size)).collect()
+    VARS.iter().map(|&(_, sort)| framelog_testing::value(rng, sort, size)).collect()
 }
 
 /// For an expression whose variable `i` has the id `i`.

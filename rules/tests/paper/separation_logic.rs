@@ -5,8 +5,8 @@ use std::fmt;
 
 use fastrand::Rng;
 use framelog_frontend::program;
-use framelog_rules::random;
 use framelog_rules::reference::{Heap, Loc, Logic, Value};
+use framelog_testing as random;
 
 use crate::{env, meaning, seeds};
 

@@ -4,13 +4,13 @@
 use std::sync::Arc;
 
 use fastrand::Rng;
-use framelog_frontend::core::{Declaration, Definition, DefinitionKind, Procedure, Program, Sort};
+use framelog_core::{Declaration, Definition, DefinitionKind, Procedure, Program, Sort};
 use framelog_frontend::{print, program};
-use framelog_rules::random::{self, Quantifiers};
+use framelog_rules::paper::wtp::{Refusal, Wtp, wtp};
 use framelog_rules::reference::{
     Event, Execution, Limits, Loc, Locs, Logic, Model, Outcome, Run, Stop, Value,
 };
-use framelog_rules::wtp::{Refusal, Wtp, wtp};
+use framelog_testing::{self as random, Quantifiers};
 use itertools::Itertools;
 
 use crate::{arguments, env, meaning, reread, seeds};

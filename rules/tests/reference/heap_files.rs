@@ -3,10 +3,10 @@
 use std::time::{Duration, Instant};
 
 use fastrand::Rng;
-use framelog_frontend::core::{Program, Sort};
+use framelog_core::{Element, Program, Sort};
 use framelog_frontend::program;
-use framelog_rules::heap_file::{ChangingHeap, HeapFile};
-use framelog_rules::random;
+use framelog_rules::concrete::heap_file::{ChangingHeap, HeapFile};
+use framelog_testing as random;
 
 use crate::heap;
 
@@ -18,7 +18,8 @@ fn random_file(rng: &mut Rng, program: &Program) -> HeapFile {
     use Sort::*;
     let size = rng.u32(..5);
     let model = random::model(rng, &program.theory, size);
-    let sorts = [Loc, Int, Bool, LocSet, IntSet, Multiset, Seq];
+    let sorts =
+        [Loc, Int, Bool, Sort::LOC_SET, Sort::INT_SET, Sort::MULTISET, Seq(Element::Int), Seq(Element::Loc)];
     HeapFile::new(model, sorts.map(|sort| (format!("{sort:?}").into(), random::value(rng, sort, size))))
 }
 

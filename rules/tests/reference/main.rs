@@ -5,8 +5,8 @@ mod heap_files;
 mod programs;
 mod properties;
 
-use framelog_frontend::core::{Expr, Program, Var, VarId};
-use framelog_rules::heap_file::HeapFile;
+use framelog_core::{Expr, Program, Var, VarId};
+use framelog_rules::concrete::heap_file::HeapFile;
 use framelog_rules::reference::Env;
 
 /// An expression over a heap file's variables, and their values.

@@ -1,6 +1,6 @@
 //! Running procedures and trying lemmas.
 
-use framelog_frontend::core::{Procedure, Site};
+use framelog_core::{Procedure, Site};
 use framelog_frontend::program;
 use framelog_rules::check::CheckKind;
 use framelog_rules::reference::{

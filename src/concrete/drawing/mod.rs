@@ -7,8 +7,8 @@ mod svg;
 use std::collections::{HashMap, HashSet, VecDeque};
 use std::path::{Path, PathBuf};
 
-use framelog_frontend::core::Name;
-use framelog_rules::heap_file::Names;
+use framelog_core::Name;
+use framelog_rules::concrete::heap_file::Names;
 use framelog_rules::reference::{Heap, Loc, Locs, Value};
 use itertools::Itertools;
 

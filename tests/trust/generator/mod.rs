@@ -5,12 +5,13 @@
 
 mod arbitrary;
 mod claims;
+mod forms;
 mod oddities;
 mod procedures;
 mod theory;
 
 use fastrand::Rng;
-use framelog_frontend::core::Program;
+use framelog_core::Program;
 use framelog_frontend::{Language, Scope, check, parse, print};
 use itertools::Itertools;
 use theory::Theory;
@@ -27,6 +28,8 @@ struct Generator {
     lines: Vec<String>,
     /// The procedures so far that others may call.
     helpers: Vec<String>,
+    /// Those that borrow a list.
+    readers: Vec<String>,
     variables: usize,
 }
 
@@ -37,8 +40,7 @@ pub(crate) fn file(seed: u64) -> String {
     }
     let is_odd = seed % 4 == 1;
     let theory = if is_odd { oddities::theory(&mut rng) } else { Theory::draw(&mut rng) };
-    let lines = theory.text.lines().map(str::to_owned).collect();
-    let mut generator = Generator { rng, theory, lines, helpers: Vec::new(), variables: 0 };
+    let mut generator = Generator::new(rng, theory);
     type Kind = fn(&mut Generator, &str);
     if is_odd {
         let kinds: [Kind; 3] = [Generator::odd_procedure, Generator::odd_frame, Generator::odd_lemma];
@@ -55,7 +57,16 @@ pub(crate) fn file(seed: u64) -> String {
         ("tangle", Generator::tangle),
         ("tangle", Generator::tangle),
     ];
-    let kinds = if seed.is_multiple_of(2) { kinds } else { [kinds[7]; 8] };
+    let forms: [(&str, Kind); 3] =
+        [("reader", Generator::reader), ("lender", Generator::lender), ("fact", Generator::form_lemma)];
+    let kinds = match seed % 8 {
+        2 | 6 => {
+            generator.form_definitions();
+            std::array::from_fn(|index| forms[index % 3])
+        }
+        0 | 4 => kinds,
+        _ => [kinds[7]; 8],
+    };
     let names = kinds.iter().enumerate().map(|(index, (stem, write))| {
         let name = format!("{stem}{index}");
         write(&mut generator, &name);
@@ -69,7 +80,27 @@ pub(crate) fn file(seed: u64) -> String {
     generator.with_slips(&names)
 }
 
+/// Like [`file`], with more of the odd definitions, on which an unsound rule is likeliest to show.
+pub(crate) fn for_axioms(seed: u64) -> String {
+    let mut rng = Rng::with_seed(seed);
+    match seed % 40 {
+        0 => {
+            let mut generator = Generator::new(rng.fork(), Theory::draw(&mut rng));
+            generator.form_definitions();
+            generator.all_claims();
+            generator.lines.join("\n")
+        }
+        kind @ 1..=8 => file(seed.wrapping_mul(8) + kind % 8),
+        _ => oddities::theory(&mut rng).text + "\nlemma nothing() ensures true",
+    }
+}
+
 impl Generator {
+    fn new(rng: Rng, theory: Theory) -> Self {
+        let lines = theory.text.lines().map(str::to_owned).collect();
+        Self { rng, theory, lines, helpers: Vec::new(), readers: Vec::new(), variables: 0 }
+    }
+
     fn line(&mut self, text: impl Into<String>) {
         self.lines.push(text.into());
     }

@@ -13,7 +13,8 @@ const STOPS: [&str; 4] = ["x == nil", "x == nil", "x.mark", "x == nil || x.mark"
 const ARGUMENTS: [&str; 6] = ["n", "n", "n", "x", "nil", "n.next"];
 
 /// Ways to use the call `@`, or to do without it.
-const NUMBERS: [&str; 12] = [
+const NUMBERS: [&str; 13] = [
+    "(let u = sp(let v = @; x.mark); 1)",
     "0",
     "1",
     "@",
@@ -27,7 +28,8 @@ const NUMBERS: [&str; 12] = [
     "(let u = (exists b: bool where x.mark :: @ > 0); 1)",
     "(if x.mark then @ else 2)",
 ];
-const TRUTHS: [&str; 12] = [
+const TRUTHS: [&str; 13] = [
+    "(acc(let u = @; x) ** true)",
     "true",
     "false",
     "@",
@@ -47,7 +49,7 @@ pub(super) fn theory(rng: &mut Rng) -> Theory {
         let (kind, uses) = if rng.bool() { (Kind::Int, NUMBERS) } else { (Kind::Bool, TRUTHS) };
         let mut text = "field next: loc;\nfield mark: bool;".to_owned();
         // The first is often the plain recursion down a list.
-        let mut choices = [0, 0, 0, if kind == Kind::Int { 3 } else { 5 }, 0];
+        let mut choices = [0, 1, 0, if kind == Kind::Int { 4 } else { 6 }, 0];
         let mut measures = Vec::new();
         for index in 0..3 {
             for _ in 0..rng.u8(..4) {

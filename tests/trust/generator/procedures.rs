@@ -9,7 +9,7 @@ impl Generator {
     }
 
     /// `**`, but now and then a conjunction that lets its sides overlap.
-    fn star(&mut self) -> &'static str {
+    pub(super) fn star(&mut self) -> &'static str {
         if self.one_in(10) { "&&" } else { "**" }
     }
 

@@ -60,8 +60,7 @@ impl<'a> Layout<'a> {
                     doc = doc + " -> " + self.bindings(&procedure.results);
                 }
                 let contract = &procedure.contract;
-                let has_clauses =
-                    contract.may_leak || !contract.requires.is_empty() || !contract.ensures.is_empty();
+                let has_clauses = *contract != Contract::default();
                 doc += self.contract(contract);
                 match &procedure.body {
                     Some(body) => doc + self.body(has_clauses, body),
@@ -94,9 +93,14 @@ impl<'a> Layout<'a> {
     }
 
     fn contract(&mut self, contract: &Contract) -> Doc<'a> {
-        let requires = contract.requires.iter().map(|formula| ("requires", formula));
-        let ensures = contract.ensures.iter().map(|formula| ("ensures", formula));
-        let clauses = self.clauses(requires.merge_by(ensures, |(_, a), (_, b)| a.span.start <= b.span.start));
+        let kinds = [
+            ("borrows", &contract.borrows),
+            ("requires", &contract.requires),
+            ("ensures", &contract.ensures),
+        ];
+        let clauses =
+            kinds.into_iter().flat_map(|(keyword, formulas)| formulas.iter().map(move |it| (keyword, it)));
+        let clauses = self.clauses(clauses.sorted_by_key(|(_, formula)| formula.span.start));
         clauses + contract.may_leak.then(|| (self.arena.hardline() + "may_leak").indented(INDENT))
     }
 }

@@ -1,8 +1,8 @@
 //! The layout of expressions. It adds no parentheses and drops none.
 
 use super::{Doc, Gap, INDENT, Indented, Layout};
-use crate::core::{Quantifier, Sort};
 use crate::syntax::tree::{Binary, Binding, Call, Expr, ExprKind};
+use framelog_core::{Quantifier, Sort};
 
 impl<'a> Layout<'a> {
     pub(in crate::print) fn expr(&mut self, expr: &Expr) -> Doc<'a> {
@@ -43,6 +43,7 @@ impl<'a> Layout<'a> {
             ExprKind::Nil => self.text("nil"),
             ExprKind::Name(name) => self.text(name),
             ExprKind::Read(location, field) => self.expr(location) + "." + self.text(&field.name),
+            ExprKind::Index(sequence, index) => self.expr(sequence) + "[" + self.expr(index) + "]",
             ExprKind::Call(call) => self.call(call, close),
             ExprKind::Not(operand) => self.text("!") + self.expr(operand),
             ExprKind::Negate(operand) => self.text("-") + self.expr(operand),
@@ -59,8 +60,8 @@ impl<'a> Layout<'a> {
             }
             ExprKind::Collection(sort, elements) => {
                 let brackets = match sort {
-                    Some(Sort::Seq) => ["[", "]"],
-                    Some(Sort::Multiset) => ["multiset{", "}"],
+                    Some(Sort::Seq(_)) => ["[", "]"],
+                    Some(Sort::Multiset(_)) => ["multiset{", "}"],
                     _ => ["{", "}"],
                 };
                 self.list(brackets, elements, close, |element| element.outer().start, Self::expr)

@@ -91,7 +91,19 @@ impl<'a> Layout<'a> {
                 self.expr(location) + "." + self.text(&field.name) + self.value(value)
             }
             StatementKind::Call(call) => self.call(call, 0),
-            StatementKind::Return => self.text("return"),
+            StatementKind::Update { target, op, value } => {
+                self.expr(target) + self.text(format!(" {}= ", op.sign())) + self.hanging(value)
+            }
+            StatementKind::Jump(jump) => self.text(jump.word()),
+            StatementKind::Return(values) => match &values[..] {
+                [] => self.text("return"),
+                [only] => self.text("return ") + self.hanging(only),
+                _ => {
+                    let end = statement.span.end.saturating_sub(2);
+                    self.text("return ")
+                        + self.list(["(", ")"], values, end, |value| value.outer().start, Self::expr)
+                }
+            },
             StatementKind::Assert(formula) => self.text("assert ") + self.hanging(formula),
             StatementKind::Assume(formula) => self.text("assume ") + self.hanging(formula),
             StatementKind::Unfold(call) => self.text("unfold ") + self.call(call, 0),
