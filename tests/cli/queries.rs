@@ -56,7 +56,7 @@ fn an_edit_runs_only_the_queries_that_depend_on_it() {
 #[test]
 fn a_new_lemma_leaves_the_conditions_as_they_are() {
     let text = format!("{LIST}{PROCEDURES}");
-    let lemma = "lemma natural(x: loc) requires list(x) && x.key > 0 ensures len(x) >= 0";
+    let lemma = "lemma natural(x: loc) requires list(x) && x.key > 0 && len(x) > 1 ensures x != nil";
     assert_eq!(after_edits(&[&text, &format!("{text}{lemma}")]), ["conditions natural"]);
 }
 

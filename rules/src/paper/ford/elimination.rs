@@ -30,6 +30,15 @@ fn iff(left: Expr, right: Expr) -> Expr {
     }
 }
 
+/// A location may be written `let unused = p(x); y`, but the relation for `p`'s support must not use `p`.
+fn without_unused_bindings(expr: &Expr) -> Expr {
+    let expr = build::map_children(expr, without_unused_bindings);
+    match &*expr.kind {
+        ExprKind::Let(var, _, body) if !build::mentions(body, var) => body.clone(),
+        _ => expr,
+    }
+}
+
 impl Reduction<'_> {
     fn step(&mut self) -> Result<(), Refusal> {
         self.steps += 1;
@@ -200,6 +209,6 @@ impl Reduction<'_> {
         };
         // Its guards and arguments are still Frame Logic.
         let formula = membership(support, z, &mut relation);
-        self.value(&formula)
+        self.value(&without_unused_bindings(&formula))
     }
 }
