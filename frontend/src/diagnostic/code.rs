@@ -4,7 +4,7 @@ use super::Severity;
 
 macro_rules! codes {
     ($($(#[doc = $line:literal])+ $variant:ident = $severity:ident $name:literal,)+) => {
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize)]
         pub enum Code {
             $($(#[doc = $line])+ $variant,)+
         }
@@ -25,7 +25,7 @@ macro_rules! codes {
                 }
             }
 
-            pub(super) fn severity(self) -> Severity {
+            pub fn severity(self) -> Severity {
                 match self {
                     $(Code::$variant => Severity::$severity,)+
                 }
@@ -118,11 +118,23 @@ codes! {
     /// `if` on a condition that reads no field, `sl` predicates, and `exists y: T :: x.f |-> y ** …`. Say
     /// anything else outside `sl`.
     OutsideSeparationLogic = Error "outside-separation-logic",
-    /// The input is well formed, but beyond this command. `wtp` takes bodies without loops and calls. `entail` takes
+    /// The input is well formed, but beyond this command. In C, a function that reaches such a construct is `unknown`,
+    /// and the others are still verified. `wtp` takes bodies without loops and calls. `entail` takes
     /// symbolic heaps: `exists`, `or`, `sep`, `pto`, `emp`, predicates and plain facts about locations and integers,
     /// asserted or, under one `not`, denied. It decides predicates whose cases exclude each other and whose
     /// variables are fixed by a `pto` or an equation; for anything else its answer may be `unknown`.
     Unsupported = Error "unsupported",
+    /// The C compiler does not accept the file, and the message is its own. Give framelog the flags of your build, with
+    /// `-I`, `-D` and `--std`, or its `compile_commands.json` with `-p`.
+    Compile = Error "compile",
+    /// Reading C takes libclang 17 or later, and none could be loaded, or it crashed. The message says what to install.
+    Libclang = Error "libclang",
+    /// An annotation stands where it has no meaning. A contract goes before a function's definition or prototype, an
+    /// `invariant` before a loop, `assert` among statements, and `pred`, `fn`, `const` and `lemma` at file level.
+    MisplacedAnnotation = Error "misplaced-annotation",
+    /// A C function has two contracts that differ in more than layout and the names of its parameters. Keep one, on a
+    /// prototype in a header that every file includes.
+    ConflictingContracts = Error "conflicting-contracts",
     /// A heap file or a patch is not JSON, or does not fit the program. It has `vars`, `heap`, `consts` and
     /// `functions`; every location that it mentions is a key of `heap`, and nil is `null`.
     HeapFile = Error "heap-file",

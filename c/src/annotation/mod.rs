@@ -1,0 +1,3 @@
+//! The language of annotations.
+
+pub mod tree;

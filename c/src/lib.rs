@@ -1,0 +1,13 @@
+//! C with annotations in comments, from text to core. Knows nothing of Datalog or Z3.
+//!
+//! libclang reads a file into a [`tree::Unit`], whose functions and [`annotation`]s are translated to the core.
+
+pub mod annotation;
+mod diagnostic;
+mod lower;
+mod translation;
+pub mod tree;
+
+pub use diagnostic::Diagnostic;
+pub use lower::translate;
+pub use translation::{Item, Options, Origin, Rejected, Role, Translation};
