@@ -5,6 +5,7 @@
 pub mod annotation;
 mod diagnostic;
 mod lower;
+pub mod reader;
 mod translation;
 pub mod tree;
 
