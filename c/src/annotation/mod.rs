@@ -8,7 +8,22 @@ use self::tree::{Clause, Declaration, Formula, Hint, Outer};
 use crate::Diagnostic;
 use crate::tree::{FileId, Record, RecordId, Span, Type};
 
+mod expand;
+mod formula;
+mod habits;
+mod layout;
+mod lexer;
+mod literal;
+mod operand;
+mod parser;
+mod part;
+#[cfg(test)]
+mod tests;
+mod token;
 pub mod tree;
+mod types;
+
+pub use habits::help_for_unknown_name;
 
 /// A macro's definition.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -49,8 +64,15 @@ pub struct Parsed {
     pub has_faulty_clause: bool,
 }
 
+type Result<T> = std::result::Result<T, Box<Diagnostic>>;
+
 /// Reads one annotation. `text` is the whole file, and `pieces` are the insides of the annotation's comments.
+///
+/// The deepest formulas need a stack of [`framelog_frontend::limits::STACK_BYTES`].
 pub fn parse(text: &str, file: FileId, pieces: &[Range<usize>], scope: &mut dyn Scope) -> Parsed {
-    let _ = (text, file, pieces, scope);
-    Parsed::default()
+    let tokens = pieces.iter().flat_map(|piece| lexer::tokens(&text[piece.clone()], file, piece.start));
+    match expand::expand(tokens.collect(), scope) {
+        Ok(tokens) => parser::Parser::new(tokens, scope).parts(),
+        Err(error) => Parsed { parts: Vec::new(), errors: vec![*error], has_faulty_clause: true },
+    }
 }
