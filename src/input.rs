@@ -1,8 +1,8 @@
 //! The files that commands are given.
 
 use std::path::{Path, PathBuf};
-use std::slice;
 use std::sync::Arc;
+use std::{env, slice};
 
 use clap::{Args, ValueEnum};
 use framelog_engine::workspace::{self, Loaded, Source, Workspace};
@@ -46,10 +46,21 @@ pub(crate) struct FileArgs {
 impl FileArgs {
     /// The file with its imports. Errors in them are printed.
     pub(crate) fn load(&self) -> Result<Loaded> {
+        if workspace::is_c(&self.file) {
+            return Err(Failure::Input(format!(
+                "`{}` is C, which only `verify`, `watch`, `lsp` and `show fl` take",
+                self.file.display()
+            )));
+        }
         Workspace::new(slice::from_ref(&self.file), self.dialect.get())
             .load(&self.file)
             .map_err(|errors| render::reject(&errors))
     }
+}
+
+/// The running binary, which also serves as the solver and the reader of C.
+pub(crate) fn this_program() -> Result<PathBuf> {
+    env::current_exe().map_err(|error| Failure::Internal(format!("cannot find this program: {error}")))
 }
 
 /// Any text file, in any of the encodings that programs may have.

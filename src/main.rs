@@ -1,5 +1,6 @@
 //! The `framelog` command.
 
+mod c_flags;
 mod cli;
 mod concrete;
 mod counterexample;
@@ -21,7 +22,7 @@ use std::io::Write;
 use std::process::ExitCode;
 use std::{env, panic, thread};
 
-use framelog_engine::prover;
+use framelog_engine::{prover, workspace};
 use framelog_frontend::limits::STACK_BYTES;
 
 use crate::exit::{Exit, Failure};
@@ -32,6 +33,11 @@ static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 fn main() -> ExitCode {
     if env::args_os().skip(1).eq([prover::SOLVER_ARGUMENT]) {
         return prover::serve_solver().map_or(Exit::Internal, |()| Exit::Success).into();
+    }
+    if env::args_os().skip(1).eq([workspace::READER_ARGUMENT]) {
+        let reader = thread::Builder::new().stack_size(STACK_BYTES).spawn(workspace::serve_reader);
+        let has_served = reader.is_ok_and(|reader| matches!(reader.join(), Ok(Ok(()))));
+        return if has_served { Exit::Success } else { Exit::Internal }.into();
     }
     panic::set_hook(Box::new(report_panic));
     log::start();

@@ -1,17 +1,38 @@
-// Starts `framelog lsp` for .fl and .fsl files, and again when its settings change.
+// Starts `framelog lsp` for .fl and .fsl files and for C, and again when its settings change.
 // @ts-check
 
 const vscode = require("vscode");
 const { LanguageClient } = require("vscode-languageclient/node");
 
-/** @type {LanguageClient | undefined} */
-let client;
+const SERVERS = [
+  {
+    name: "framelog",
+    args: ["lsp"],
+    documentSelector: [
+      { language: "framelog", scheme: "file" },
+      { language: "framelog", scheme: "untitled" },
+      { language: "framelog-fsl", scheme: "file" },
+    ],
+  },
+  {
+    // Hover, navigation and formatting stay with clangd. VS Code takes a header for C++.
+    name: "framelog-c",
+    args: ["lsp", "--verdicts-only"],
+    documentSelector: [
+      { language: "c", scheme: "file", pattern: "**/*.{c,h}" },
+      { language: "cpp", scheme: "file", pattern: "**/*.h" },
+    ],
+  },
+];
+
+/** @type {LanguageClient[]} */
+let clients = [];
 
 /** @returns {Promise<void>} */
 async function deactivate() {
-  const running = client;
-  client = undefined;
-  if (running?.isRunning()) await running.stop();
+  const running = clients.filter((client) => client.isRunning());
+  clients = [];
+  await Promise.all(running.map((client) => client.stop()));
 }
 
 /** @returns {Promise<void>} */
@@ -22,14 +43,12 @@ async function restart() {
   const command = settings.get("path", "framelog");
   /** @type {string[]} */
   const flags = settings.get("arguments", []);
-  const documentSelector = [
-    { language: "framelog", scheme: "file" },
-    { language: "framelog", scheme: "untitled" },
-    { language: "framelog-fsl", scheme: "file" },
-  ];
-  client = new LanguageClient("framelog", "framelog", { command, args: ["lsp", ...flags] }, { documentSelector });
+  clients = SERVERS.map(
+    ({ name, args, documentSelector }) =>
+      new LanguageClient(name, name, { command, args: [...args, ...flags] }, { documentSelector }),
+  );
   try {
-    await client.start();
+    await Promise.all(clients.map((client) => client.start()));
   } catch {
     vscode.window.showErrorMessage(`Cannot start "${command} lsp". Install framelog, or set framelog.path.`);
   }

@@ -17,11 +17,28 @@ pub struct Item {
 
 /// Where each site of one declaration is.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct SourceMap(pub(crate) Vec<Span>);
+pub struct SourceMap {
+    spans: Vec<Span>,
+    related: Vec<(Site, Span, &'static str)>,
+}
 
 impl SourceMap {
+    /// From the span of each site.
+    pub fn new(spans: Vec<Span>) -> Self {
+        Self { spans, related: Vec::new() }
+    }
+
     /// A site that the declaration does not have gives its name.
     pub fn span(&self, site: Site) -> Span {
-        *self.0.get(site.0 as usize).unwrap_or(&self.0[0])
+        self.spans.get(site.0 as usize).or(self.spans.first()).copied().unwrap_or_default()
+    }
+
+    /// Adds another place that a site comes from, such as a macro's definition.
+    pub fn relate(&mut self, site: Site, span: Span, label: &'static str) {
+        self.related.push((site, span, label));
+    }
+
+    pub fn related(&self, site: Site) -> impl Iterator<Item = (Span, &'static str)> {
+        self.related.iter().filter(move |(of, ..)| *of == site).map(|&(_, span, label)| (span, label))
     }
 }

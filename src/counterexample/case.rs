@@ -34,8 +34,7 @@ impl<'a> Case<'a> {
         let (sources, replay) = (&refutation.sources, &refutation.replay);
         let (document, item) = sources.find(&replay.fault.within)?;
         let is_punctuation = |c: char| c.is_whitespace() || c.is_ascii_punctuation() && c != '_';
-        let words =
-            document.source.text()[item.span.range()].split(is_punctuation).filter(|word| *word != "_");
+        let words = document.text(item.span).split(is_punctuation).filter(|word| *word != "_");
         let words = words.sorted().dedup().collect_vec();
         let variables = scope::all(&item.declaration);
         let mut names = Names::letters_besides(replay.model.heap.size(), |name| {

@@ -5,7 +5,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use framelog_engine::workspace::{FileReport, ItemReport, Message, is_source};
+use framelog_engine::workspace::{FileReport, ItemReport, Message, is_c, is_source};
 
 use super::{Case, page};
 use crate::exit::{Failure, Result};
@@ -28,7 +28,7 @@ pub(crate) struct OutputArgs {
 impl OutputArgs {
     /// In `verify --report *.fl`, the first program would be taken for the page and overwritten.
     pub(crate) fn check(&self) -> Result<()> {
-        match self.report.as_ref().filter(|path| is_source(path)) {
+        match self.report.as_ref().filter(|path| is_source(path) || is_c(path)) {
             Some(path) => Err(Failure::Input(format!(
                 "`--report` names the page to write, and `{}` is a program",
                 path.display()
@@ -42,9 +42,11 @@ impl OutputArgs {
         if let Some(path) = &self.report {
             output::replace_file(path, page::page(files, errors).as_bytes())?;
         }
-        self.save_heaps
-            .as_ref()
-            .map_or(Ok(()), |folder| save(folder, files.iter().flat_map(|file| &file.items)))
+        let Some(folder) = &self.save_heaps else { return Ok(()) };
+        if files.iter().any(|file| file.is_c) {
+            output::warning("`--save-heaps` passes over C, which `framelog run` does not take");
+        }
+        save(folder, files.iter().filter(|file| !file.is_c).flat_map(|file| &file.items))
     }
 }
 

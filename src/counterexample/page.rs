@@ -17,7 +17,8 @@ pub(super) fn page(files: &[&FileReport], errors: &[Message]) -> String {
     let counts = [Status::Verified, Status::Refuted, Status::Unknown]
         .map(|status| (statuses.iter().filter(|&&other| other == status).count(), status, status.name()));
     let skipped = (files.iter().filter(|file| file.skipped).count(), Status::Refuted, "skipped for errors");
-    let totals = counts.into_iter().chain([skipped]).filter(|(count, ..)| *count > 0);
+    let unchecked = (files.iter().map(|file| file.unchecked.len()).sum(), Status::Unknown, "unchecked");
+    let totals = counts.into_iter().chain([unchecked, skipped]).filter(|(count, ..)| *count > 0);
     let totals = totals
         .map(|(count, status, what)| format!("<b class={}>{count} {what}</b>", status.name()))
         .join(", ");
@@ -54,7 +55,12 @@ fn prose(sentence: &str) -> String {
 }
 
 fn section(file: &FileReport, number: usize) -> String {
-    let link = |at: &Location| format!("<a href=#f{number}-{0}><small>line {0}</small></a>", at.start().line);
+    let link = |at: &Location| match at.start().line {
+        line if at.source == file.source => {
+            format!("<a href=#f{number}-{line}><small>line {line}</small></a>")
+        }
+        line => format!("<small>{}:{line}</small>", text(at.source.name())),
+    };
     let row = |status: Status, word: &str, name: &str, at| {
         format!(
             "<tr><td><b class={}>{word}</b><td><code>{}</code><td>{}\n",
@@ -69,7 +75,8 @@ fn section(file: &FileReport, number: usize) -> String {
         let word = assumption.kind.name();
         row(Status::Unknown, word, &assumption.procedure, &assumption.location)
     });
-    let rows = items.chain(assumptions).join("");
+    let unchecked = file.unchecked.iter().map(|it| row(Status::Unknown, "unchecked", &it.name, &it.location));
+    let rows = items.chain(assumptions).chain(unchecked).join("");
 
     let of_message = |message: &Message| if message.is_error() { Status::Refuted } else { Status::Unknown };
     let of_failure =
@@ -88,8 +95,13 @@ fn section(file: &FileReport, number: usize) -> String {
     for (item, failure) in failures {
         let story = Case::of(failure).map(|case| story(&case, &link)).unwrap_or_default();
         articles += &article(&failure.message, of_failure(failure), Some(item), &story);
-        marked.push((failure.message.location.start().line, of_failure(failure)));
+        let related = failure.message.related.iter().map(|(at, _)| at);
+        let here = [&failure.message.location].into_iter().chain(related).find(|at| at.source == file.source);
+        marked.extend(here.map(|at| (at.start().line, of_failure(failure))));
     }
+    marked.extend(
+        file.foreign_failures.iter().map(|(_, it)| (it.message.location.start().line, of_failure(it))),
+    );
     let lines = (1..).zip(file.source.text().lines()).map(|(line, code)| {
         let class = marked.iter().find(|(at, _)| *at == line).map_or("plain", |(_, status)| status.name());
         format!("<span id=f{number}-{line} class={class} data-line={line}>{}\n</span>", text(code))
@@ -110,8 +122,9 @@ fn article(message: &Message, status: Status, item: Option<&ItemReport>, story: 
     let places =
         places.sorted_by_key(|(at, _)| (at.source.name() != message.location.source.name(), at.span.start));
     let excerpts = places.map(|(at, label)| {
-        let elsewhere = (at.source.name() != message.location.source.name())
-            .then(|| format!(" (in {})", at.source.name()));
+        let elsewhere = (at.source.name()
+            != item.map_or(&message.location, |item| &item.location).source.name())
+        .then(|| format!(" (in {})", at.source.name()));
         excerpt(at, &format!("{}{}", label.map_or("", |label| label), elsewhere.unwrap_or_default()))
     });
     let excerpts = Some(excerpts.collect::<String>())

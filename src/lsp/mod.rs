@@ -23,6 +23,7 @@ use serde_json::{Value, json};
 use self::client::{Capabilities, Client};
 use self::server::Server;
 use self::transport::{Inbox, Incoming};
+use crate::c_flags::CArgs;
 use crate::exit::{Exit, Failure, Result};
 use crate::input::DialectArgs;
 use crate::verify::SessionArgs;
@@ -35,8 +36,13 @@ pub(crate) struct LspArgs {
     /// Some clients pass it. The standard streams are the only transport.
     #[arg(long, hide = true)]
     stdio: bool,
+    /// Offer only diagnostics and statuses, so as to work beside another server such as clangd
+    #[arg(long)]
+    verdicts_only: bool,
     #[command(flatten)]
     dialect: DialectArgs,
+    #[command(flatten)]
+    c: CArgs,
     #[command(flatten)]
     session: SessionArgs,
 }
@@ -45,14 +51,15 @@ pub(crate) fn lsp(args: LspArgs) -> Result {
     let mut inbox = Inbox::of_standard_input()?;
     let Some((id, params)) = initialization(&mut inbox)? else { return Ok(Exit::Negative) };
     let (folders, abilities) = (params.folders(), Capabilities::of(&params.capabilities));
-    let settings =
-        Settings { interactive: true, ..args.session.settings(folders.first().map(PathBuf::as_path))? };
+    let project = folders.first().map(PathBuf::as_path);
+    let (settings, c) =
+        (Settings { interactive: true, ..args.session.settings(project)? }, args.c.settings(project)?);
     let result = json!({
-        "capabilities": capabilities(&abilities),
+        "capabilities": capabilities(&abilities, args.verdicts_only),
         "serverInfo": {"name": "framelog", "version": env!("CARGO_PKG_VERSION")},
     });
     transport::send(Response::new_ok(id, result));
-    let session = Session::new(Workspace::new(&[], args.dialect.get()), settings);
+    let session = Session::new(Workspace::with_c(&[], args.dialect.get(), c), settings);
     Server::new(Client::new(abilities), session, folders).run(inbox)
 }
 
@@ -81,17 +88,18 @@ fn initialization(inbox: &mut Inbox) -> Result<Option<(RequestId, params::Initia
     Err(Failure::Input("the editor broke the protocol: its messages ended before `initialize`".to_owned()))
 }
 
-fn capabilities(abilities: &Capabilities) -> Value {
+fn capabilities(abilities: &Capabilities, verdicts_only: bool) -> Value {
     let mut capabilities = json!({
         "positionEncoding": "utf-16",
         "textDocumentSync": {"openClose": true, "change": lsp_types::TextDocumentSyncKind::INCREMENTAL},
-        "hoverProvider": true,
-        "definitionProvider": true,
-        "referencesProvider": true,
-        "documentFormattingProvider": true,
-        "documentSymbolProvider": true,
-        "workspaceSymbolProvider": true,
     });
+    if !verdicts_only {
+        for feature in
+            ["hover", "definition", "references", "documentFormatting", "documentSymbol", "workspaceSymbol"]
+        {
+            capabilities[format!("{feature}Provider")] = true.into();
+        }
+    }
     // Either one shows the statuses, and both would show them twice.
     if abilities.prefers_hints {
         capabilities["inlayHintProvider"] = true.into();

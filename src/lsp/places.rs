@@ -1,6 +1,7 @@
 //! Between the protocol's URIs and UTF-16 positions, and the workspace's files and byte offsets.
 
 use std::fs;
+use std::ops::Deref;
 use std::sync::Arc;
 
 use framelog_engine::workspace::{Location, Origin, Source, Sources};
@@ -56,14 +57,24 @@ impl Places {
 
     /// Where a location in one of `sources` is, for the editor.
     pub(super) fn locate(&mut self, sources: &Sources, location: &Location) -> Option<Value> {
-        let documents = sources.documents();
-        let document =
-            documents.iter().rev().find(|document| document.source.name() == location.source.name())?;
-        if document.origin.is_library() {
+        self.locate_lazily(&sources, location)
+    }
+
+    /// The same, but `sources` are looked at only for a location in the library.
+    pub(super) fn locate_lazily(
+        &mut self,
+        sources: &impl Deref<Target = Sources>,
+        location: &Location,
+    ) -> Option<Value> {
+        let origin = location.source.origin()?;
+        if origin.is_library() {
             // Its siblings too, so that the copy's imports resolve.
-            documents.iter().try_for_each(|document| self.unpack(&document.origin, &document.source))?;
+            sources
+                .documents()
+                .iter()
+                .try_for_each(|document| self.unpack(&document.origin, &document.source))?;
         }
-        Some(json!({"uri": self.uri(&document.origin)?, "range": range(location)}))
+        Some(json!({"uri": self.uri(origin)?, "range": range(location)}))
     }
 
     fn unpack(&mut self, origin: &Origin, source: &Arc<Source>) -> Option<()> {

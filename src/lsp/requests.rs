@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use framelog_core::{Name, Site};
-use framelog_engine::workspace::{Location, Origin, Sources, canonical, discover};
+use framelog_engine::workspace::{Location, Origin, Sources, canonical, discover, is_c};
 use framelog_frontend::text::Span;
 use framelog_frontend::{Target, print};
 use lsp_server::{ErrorCode, Request, Response};
@@ -12,6 +12,7 @@ use lsp_types::request::{
     CodeLensRequest, DocumentSymbolRequest, Formatting, GotoDefinition, HoverRequest, InlayHintRequest,
     References, Request as _, WorkspaceSymbolRequest,
 };
+use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
@@ -22,7 +23,19 @@ use super::{navigation, places, status};
 
 impl Server {
     pub(super) fn answer(&mut self, request: Request) -> Response {
+        let is_about_c =
+            Uri::deserialize(&request.params["textDocument"]["uri"]).is_ok_and(|uri| is_c(&uri.path()));
         match request.method.as_str() {
+            // These are left to the editor's server for C.
+            HoverRequest::METHOD
+            | GotoDefinition::METHOD
+            | References::METHOD
+            | DocumentSymbolRequest::METHOD
+            | Formatting::METHOD
+                if is_about_c =>
+            {
+                Response::new_ok(request.id, ())
+            }
             HoverRequest::METHOD => reply(request, |at| self.hover(&at)),
             GotoDefinition::METHOD => reply(request, |at| self.definition(&at)),
             References::METHOD => {
@@ -180,11 +193,12 @@ impl Server {
         shown.map(|(position, label)| json!({"position": position, "label": label, "paddingLeft": true, "paddingRight": true})).collect()
     }
 
-    /// The files of the project's folders, open or not, and any others that are being verified.
+    /// The files of the project's folders, open or not, and any others that are being verified, but no C.
     fn everything(&self) -> Vec<Sources> {
         let found = discover(&self.folders).0.into_iter().map(|path| canonical(&path));
-        let paths: BTreeSet<PathBuf> =
-            found.chain(self.reports.keys().map(|origin| origin.path().to_owned())).collect();
+        let reported =
+            self.reports.values().filter(|report| !report.is_c).map(|report| report.origin.path().to_owned());
+        let paths: BTreeSet<PathBuf> = found.filter(|path| !is_c(path)).chain(reported).collect();
         paths.iter().map(|path| self.session.workspace.sources(path)).collect()
     }
 }

@@ -1,6 +1,8 @@
 //! A file's report in the protocol's terms: diagnostics, and a label for each item.
 
 use std::cell::LazyCell;
+use std::mem;
+use std::ops::Deref;
 
 use framelog_core::Name;
 use framelog_engine::workspace::{AssumptionKind, FileReport, Location, Message, Sources, Status, Workspace};
@@ -18,9 +20,15 @@ pub(super) fn diagnostics(report: &FileReport, workspace: &Workspace, places: &m
         return vec![plain(&start, DiagnosticSeverity::WARNING, text)];
     }
     let sources = LazyCell::new(|| workspace.sources_of(&report.origin));
-    let verdicts = report.items.iter().filter_map(|item| item.verdict.as_ref());
-    let failures =
-        verdicts.flat_map(|verdict| &verdict.failures).map(counterexample::message).collect::<Vec<_>>();
+    let own = report.items.iter().flat_map(|item| {
+        let failures = item.verdict.iter().flat_map(|verdict| &verdict.failures);
+        failures.map(|failure| anchored(counterexample::message(failure), &item.location))
+    });
+    let foreign = report.foreign_failures.iter().map(|(item, failure)| {
+        let message = counterexample::message(failure);
+        Message { text: format!("in `{item}`, {}", message.text), ..message }
+    });
+    let failures: Vec<Message> = own.chain(foreign).collect();
     let mut diagnostics: Vec<Value> = report
         .messages
         .iter()
@@ -32,6 +40,10 @@ pub(super) fn diagnostics(report: &FileReport, workspace: &Workspace, places: &m
     }
     // Otherwise a file whose import is broken would look as clean as a verified one.
     let own = sources.own();
+    if let Some(error) = own.messages.iter().find(|message| report.is_c && message.is_error()) {
+        let text = format!("this file is not verified, as `{}` has errors", error.location.source.name());
+        diagnostics.push(plain(&own.at(Span::default()), DiagnosticSeverity::WARNING, &text));
+    }
     for (import, origin) in &own.imports {
         let imported = workspace.sources_of(origin);
         if let Some(broken) = imported.documents().iter().find(|document| document.has_errors()) {
@@ -42,14 +54,25 @@ pub(super) fn diagnostics(report: &FileReport, workspace: &Workspace, places: &m
     diagnostics
 }
 
+/// A failure that lies in another file, moved to the call that leads there, or else to its item's `name`.
+fn anchored(mut message: Message, name: &Location) -> Message {
+    if message.location.source != name.source {
+        let call = message.related.iter().rposition(|(at, _)| at.source == name.source);
+        let anchor = call.map_or_else(|| name.clone(), |index| message.related.remove(index).0);
+        let label = message.label.take().unwrap_or_else(|| "here".to_owned());
+        message.related.insert(0, (mem::replace(&mut message.location, anchor), label));
+    }
+    message
+}
+
 fn plain(location: &Location, severity: DiagnosticSeverity, message: &str) -> Value {
     json!({"range": places::range(location), "severity": severity, "source": "framelog", "message": message})
 }
 
-fn diagnostic(message: &Message, sources: &Sources, places: &mut Places) -> Value {
+fn diagnostic(message: &Message, sources: &impl Deref<Target = Sources>, places: &mut Places) -> Value {
     let severity = if message.is_error() { DiagnosticSeverity::ERROR } else { DiagnosticSeverity::WARNING };
     let related = message.related.iter().filter_map(|(location, label)| {
-        Some(json!({"location": places.locate(sources, location)?, "message": label}))
+        Some(json!({"location": places.locate_lazily(sources, location)?, "message": label}))
     });
     let mut diagnostic = plain(&message.location, severity, &message.with_details());
     diagnostic["code"] = message.code.into();

@@ -60,6 +60,9 @@ fn format_file(path: &Path, check: bool) -> Result<bool> {
     let is_piped = path == Path::new("-");
     let name = if is_piped { "<stdin>".to_owned() } else { path.display().to_string() };
     let refuse = |cause: String| Failure::Input(format!("cannot lay out `{name}`: {cause}"));
+    if workspace::is_c(path) {
+        return Err(refuse("it is C, and only .fl files have a standard layout".to_owned()));
+    }
     if !is_piped && path.exists() && !(is_fl(path) && path.is_file()) {
         return Err(refuse("it is not an .fl file; `framelog convert` turns .fsl into .fl".to_owned()));
     }

@@ -11,6 +11,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use super::options::{DetailArgs, SessionArgs, TargetArgs};
 use super::results::{Decided, Results};
 use super::{human, json, sarif};
+use crate::c_flags::CArgs;
 use crate::counterexample::OutputArgs;
 use crate::exit::Result;
 use crate::output;
@@ -22,6 +23,7 @@ const PATIENCE: Duration = Duration::from_millis(300);
 #[command(after_help = "Examples:
   framelog verify                           everything below the current folder
   framelog verify list.fl --only reverse    one procedure
+  framelog verify list.c -I include         the C functions that have contracts
   framelog verify src --format sarif        for code scanning
   framelog verify src --shard 2/4           this machine's quarter of the work
 
@@ -43,6 +45,8 @@ pub(crate) struct VerifyArgs {
     #[command(flatten)]
     files: OutputArgs,
     #[command(flatten)]
+    c: CArgs,
+    #[command(flatten)]
     session: SessionArgs,
 }
 
@@ -58,7 +62,7 @@ pub(crate) fn verify(args: VerifyArgs) -> Result {
     args.files.check()?;
     let mut settings = args.session.settings(Some(Path::new("")))?;
     settings.selection.shard = args.shard;
-    let mut session = args.target.session(settings);
+    let mut session = args.target.session(settings, &args.c)?;
     let (roots, search_errors) = discover(&args.target.paths);
     session.update(&roots);
     finish(&mut session, start)?;
@@ -67,7 +71,7 @@ pub(crate) fn verify(args: VerifyArgs) -> Result {
     results.search_errors = search_errors;
     results.apply(session.take_changes());
     if results.errors().next().is_none()
-        && let Some(text) = args.target.missing(&session)
+        && let Some(text) = args.target.missing(&session, &results)
     {
         let path = args.target.paths[0].display().to_string();
         results.search_errors.push(Message::about_path(&path, "nothing-to-verify", text));

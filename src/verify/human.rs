@@ -115,7 +115,9 @@ pub(super) fn conclusion(
     let verdicts =
         verdicts.map(|(count, status)| (count, format!("{count} {}", status.name()), style(status)));
     let (errors, skipped) = (results.errors().count(), results.skipped().count());
+    let unchecked = results.unchecked().count();
     let problems = [
+        (unchecked, format!("{unchecked} unchecked"), FAINT),
         (errors, counted(errors as u64, "error"), BAD),
         (skipped, counted(skipped as u64, "file") + " skipped", BAD),
     ];

@@ -25,6 +25,11 @@ pub(super) fn report(
     report["skipped"] = results.skipped().map(|file| file.source.name()).collect();
     report["summary"] =
         json!({"verified": tally.verified, "refuted": tally.refuted, "unknown": tally.unknown});
+    if results.has_c() {
+        report["summary"]["unchecked"] = results.unchecked().count().into();
+        report["unchecked"] =
+            results.unchecked().map(|it| located(&it.location, json!({"name": it.name}))).collect();
+    }
     report["stats"] = json!({
         "obligations": stats.obligations,
         "trivial": stats.trivial,

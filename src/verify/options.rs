@@ -2,18 +2,22 @@
 
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
+use std::thread;
 use std::time::Duration;
-use std::{env, thread};
 
 use clap::Args;
 use framelog_engine::prover::Options;
 use framelog_engine::workspace::{Selection, Session, Settings, Workspace};
 
-use crate::exit::{Failure, Result};
-use crate::input::DialectArgs;
-use crate::output::{self, did_you_mean};
+use super::results::Results;
+use crate::c_flags::CArgs;
+use crate::exit::Result;
+use crate::input::{self, DialectArgs};
+use crate::output::{self, counted, did_you_mean};
 
 const CACHE_FOLDER: &str = ".framelog-cache";
+const WRITE_A_CONTRACT: &str =
+    "write one before a function, such as `/*@ requires acc(*p); ensures acc(*p); */`";
 const LONGEST_TIMEOUT: Duration = Duration::from_secs(1_000_000);
 
 #[derive(Args)]
@@ -43,10 +47,8 @@ fn seconds(text: &str) -> std::result::Result<Duration, String> {
 impl ProverArgs {
     pub(crate) fn options(&self) -> Result<Options> {
         self.dump_smt.as_deref().map_or(Ok(()), output::create_folder)?;
-        let solver_program = env::current_exe()
-            .map_err(|error| Failure::Internal(format!("cannot find this program: {error}")))?;
         Ok(Options {
-            solver_program,
+            solver_program: input::this_program()?,
             timeout: self.timeout,
             datalog: !self.no_datalog,
             recheck_datalog: self.recheck_datalog,
@@ -89,7 +91,7 @@ impl SessionArgs {
 /// What to verify.
 #[derive(Args)]
 pub(super) struct TargetArgs {
-    /// Files, and folders to search for .fl and .fsl files
+    /// Files, and folders to search for .fl and .fsl files and for .c files with contracts
     #[arg(value_name = "PATH", default_value = ".")]
     pub(super) paths: Vec<PathBuf>,
     /// Verify only the procedures and lemmas of this name; may be repeated
@@ -100,23 +102,35 @@ pub(super) struct TargetArgs {
 }
 
 impl TargetArgs {
-    pub(super) fn session(&self, mut settings: Settings) -> Session {
+    pub(super) fn session(&self, mut settings: Settings, c: &CArgs) -> Result<Session> {
         settings.selection.only.clone_from(&self.only);
-        Session::new(Workspace::new(&self.paths, self.dialect.get()), settings)
+        Ok(Session::new(Workspace::with_c(&self.paths, self.dialect.get(), c.settings(None)?), settings))
     }
 
     /// Why the run has nothing to say on something that it was asked about, if that is so.
-    pub(super) fn missing(&self, session: &Session) -> Option<String> {
+    pub(super) fn missing(&self, session: &Session, results: &Results) -> Option<String> {
         if let Some(name) = self.only.iter().find(|name| !session.item_names().any(|item| item == *name)) {
             let hint = did_you_mean(name, session.item_names());
+            if results.unchecked().any(|function| *function.name == **name) {
+                return Some(format!("`{name}` has no contract; {WRITE_A_CONTRACT}"));
+            }
             return Some(format!("there is no lemma, or procedure with a body, named `{name}`{hint}"));
         }
         session.item_names().next().is_none().then(|| {
             let paths: Vec<String> = self.paths.iter().map(|path| format!("`{}`", path.display())).collect();
-            format!(
-                "nothing to verify: found no lemma, and no procedure with a body, in {}",
-                paths.join(", ")
-            )
+            let paths = paths.join(", ");
+            if !results.has_c() {
+                return format!("nothing to verify: found no lemma, and no procedure with a body, in {paths}");
+            }
+            let found = match (results.unchecked().count() as u64, results.assumptions().count() as u64) {
+                (0, 0) => return format!("nothing to verify: found no function in {paths}; if `#if` hides them, pass `-D` or `-p`"),
+                (0, trusted) => {
+                    let contracts = counted(trusted, "contract");
+                    return format!("nothing to verify: found {contracts} but no body in {paths}; name the files that define the functions too");
+                }
+                (unchecked, _) => counted(unchecked, "function"),
+            };
+            format!("nothing to verify: found {found} without a contract in {paths}; {WRITE_A_CONTRACT}")
         })
     }
 }

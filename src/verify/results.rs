@@ -5,7 +5,7 @@ use std::mem;
 
 use framelog_engine::prover::Stats;
 use framelog_engine::workspace::{
-    Assumption, Changes, FileReport, ItemReport, Message, Origin, Status, Verdict,
+    Assumption, Changes, FileReport, ItemReport, Message, Origin, Status, Unchecked, Verdict,
 };
 use itertools::Itertools;
 
@@ -86,6 +86,14 @@ impl Results {
         self.files().flat_map(|file| &file.assumptions)
     }
 
+    pub(super) fn has_c(&self) -> bool {
+        self.files().any(|file| file.is_c)
+    }
+
+    pub(super) fn unchecked(&self) -> impl Iterator<Item = &Unchecked> {
+        self.files().flat_map(|file| &file.unchecked)
+    }
+
     pub(super) fn skipped(&self) -> impl Iterator<Item = &FileReport> {
         self.files().filter(|file| file.skipped)
     }
@@ -104,7 +112,7 @@ impl Results {
     }
 
     pub(super) fn exit(&self) -> Exit {
-        if self.failing().any(|(_, verdict)| verdict.is_fault()) {
+        if self.failing().any(|(_, verdict)| verdict.is_fault()) || self.errors().any(Message::is_fault) {
             Exit::Internal
         } else if self.errors().next().is_some() || self.skipped().next().is_some() {
             Exit::BadInput

@@ -31,6 +31,10 @@ pub(super) fn log(results: &Results) -> Value {
         .collect();
     let rules = findings.iter().filter_map(|finding| finding["ruleId"].as_str()).sorted().dedup().map(rule);
     let (exit, tally) = (results.exit(), results.tally());
+    let mut totals = json!({"verified": tally.verified, "refuted": tally.refuted, "unknown": tally.unknown});
+    if results.has_c() {
+        totals["unchecked"] = results.unchecked().count().into();
+    }
     json!({
         "$schema": SCHEMA,
         "version": "2.1.0",
@@ -42,7 +46,7 @@ pub(super) fn log(results: &Results) -> Value {
             }],
             "columnKind": "unicodeCodePoints",
             "results": findings,
-            "properties": {"verified": tally.verified, "refuted": tally.refuted, "unknown": tally.unknown},
+            "properties": totals,
         }],
     })
 }

@@ -17,6 +17,7 @@ use serde_json::{Value, json};
 use super::options::{DetailArgs, SessionArgs, TargetArgs};
 use super::results::{self, Decided, Results};
 use super::{human, json};
+use crate::c_flags::CArgs;
 use crate::exit::{Failure, Result};
 use crate::output::{self, FAINT};
 use crate::watcher::Watcher;
@@ -33,6 +34,8 @@ pub(crate) struct WatchArgs {
     format: Format,
     #[command(flatten)]
     detail: DetailArgs,
+    #[command(flatten)]
+    c: CArgs,
     #[command(flatten)]
     session: SessionArgs,
 }
@@ -66,7 +69,7 @@ pub(crate) fn watch(args: WatchArgs) -> Result {
     let settings = Settings { interactive: true, ..args.session.settings(Some(Path::new("")))? };
     let mut watch = Watch {
         watcher: Watcher::new(&args.target.paths),
-        session: args.target.session(settings),
+        session: args.target.session(settings, &args.c)?,
         args,
         results: Results::default(),
         seen: BTreeMap::new(),
@@ -166,7 +169,11 @@ impl Watch {
         writeln!(out, "{FAINT}watching for changes{FAINT:#}\n")?;
         out.flush()?;
         if self.results.errors().next().is_none() {
-            self.args.target.missing(&self.session).iter().for_each(|text| output::warning(text));
+            self.args
+                .target
+                .missing(&self.session, &self.results)
+                .iter()
+                .for_each(|text| output::warning(text));
         }
         Ok(())
     }

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use fastrand::Rng;
 use framelog_core::Program;
-use framelog_engine::workspace::{Workspace, is_source};
+use framelog_engine::workspace::{Workspace, is_c, is_source};
 use framelog_frontend::print;
 use itertools::Itertools;
 
@@ -26,7 +26,7 @@ fn mutants_of_the_corpus_are_refuted() {
 
 /// Each procedure with a body that the files below a folder declare, with the program around it.
 fn subjects(folder: &Path) -> Vec<(Program, String)> {
-    let files = files_below(folder).into_iter().filter(|file| is_source(file));
+    let files = files_below(folder).into_iter().filter(|file| is_source(file) && !is_c(file));
     let of_file = |file: std::path::PathBuf| {
         let loaded =
             Workspace::new(std::slice::from_ref(&file), None).load(&file).expect("the file has no errors");

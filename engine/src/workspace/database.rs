@@ -14,7 +14,8 @@ use salsa::Setter;
 
 use super::Source;
 use super::buffers::{BufferId, Buffers};
-use super::disk::{self, Contents};
+use super::c::{CSettings, Compiler};
+use super::disk::{self, Contents, ReadError};
 use super::paths::{self, Names, Origin};
 use super::scan::Scan;
 use super::stamp::Stamp;
@@ -27,6 +28,27 @@ pub(super) struct File {
     #[returns(copy)]
     pub(super) language: Language,
     pub(super) contents: Contents,
+    /// Whether an editor has it. It then counts as `.fl` unless its name says otherwise.
+    #[returns(copy)]
+    is_open: bool,
+}
+
+impl File {
+    pub(super) fn is_c(self, db: &dyn Db) -> bool {
+        let origin = self.origin(db);
+        paths::is_c(origin.path()) && !origin.is_library()
+    }
+
+    /// Its contents, if they may be read as `.fl` or `.fsl`.
+    pub(super) fn program(self, db: &dyn Db) -> Result<&Arc<Source>, &ReadError> {
+        let is_program =
+            || paths::language(self.origin(db).path()).is_some() || self.is_open(db) && !self.is_c(db);
+        match self.contents(db) {
+            Err(error @ (ReadError::Missing | ReadError::Irregular)) => Err(error),
+            contents if is_program() => contents.as_ref(),
+            _ => Err(&ReadError::Extension),
+        }
+    }
 }
 
 /// Where a path leads. It is an input, since symbolic links can be redirected.
@@ -40,6 +62,11 @@ struct Link {
 pub(super) trait Db: salsa::Database {
     /// The file that `import "path";` means in `importer`.
     fn resolve(&self, importer: File, path: &str) -> File;
+
+    /// The file that a path on disk leads to.
+    fn follow(&self, path: &Path) -> File;
+
+    fn compiler(&self) -> &Compiler;
 }
 
 /// Source files and all that is derived from them short of proofs.
@@ -52,6 +79,7 @@ pub struct Workspace {
     base: Arc<Path>,
     names: Arc<Names>,
     dialect: Option<Dialect>,
+    compiler: Arc<Compiler>,
     inputs: Arc<Mutex<Inputs>>,
 }
 
@@ -78,15 +106,34 @@ impl Db for Workspace {
             (None, Origin::Disk(file) | Origin::Buffer(file, _)) => self.follow(&beside(file)),
         }
     }
+
+    fn follow(&self, path: &Path) -> File {
+        let from = self.base.join(path).into_os_string();
+        let known = self.inputs().links.get(&from).copied();
+        let link = known.unwrap_or_else(|| {
+            let target = self.file(Origin::Disk(Scan::default().resolve(from.as_ref()).path.to_path_buf()));
+            *self.inputs().links.entry(from).or_insert_with(|| Link::new(self, target))
+        });
+        link.target(self)
+    }
+
+    fn compiler(&self) -> &Compiler {
+        &self.compiler
+    }
 }
 
 impl Workspace {
     /// Reports name files as `paths` spell them. `dialect` overrides what `.fsl` files appear to be written in.
     pub fn new(paths: &[PathBuf], dialect: Option<Dialect>) -> Self {
+        Self::with_c(paths, dialect, CSettings::default())
+    }
+
+    /// A workspace that can read C too.
+    pub fn with_c(paths: &[PathBuf], dialect: Option<Dialect>, c: CSettings) -> Self {
         let base: Arc<Path> = env::current_dir().unwrap_or_default().into();
         let names = Arc::new(Names::new(paths, &base, &mut Scan::default()));
-        let storage = salsa::Storage::default();
-        Self { storage, paths: paths.into(), base, names, dialect, inputs: Arc::default() }
+        let (storage, compiler) = (salsa::Storage::default(), Arc::new(Compiler::new(c)));
+        Self { storage, paths: paths.into(), base, names, dialect, compiler, inputs: Arc::default() }
     }
 
     /// Reads the file at a canonical path again, if it was read before, and says whether it differed.
@@ -122,7 +169,7 @@ impl Workspace {
 
     /// Takes a file's text from an editor, and has sessions verify it.
     pub fn set_buffer(&mut self, id: BufferId, path: &Path, text: &str) {
-        self.inputs().buffers.set(id, self.base.join(path), text::normalize(text));
+        self.inputs().buffers.set(id, self.base.join(path), text.to_owned());
         self.resolve_buffers(&mut Scan::default());
     }
 
@@ -136,15 +183,9 @@ impl Workspace {
         self.inputs().buffers.origins().collect()
     }
 
-    /// The file that a path on disk leads to.
-    pub(super) fn follow(&self, path: &Path) -> File {
-        let from = self.base.join(path).into_os_string();
-        let known = self.inputs().links.get(&from).copied();
-        let link = known.unwrap_or_else(|| {
-            let target = self.file(Origin::Disk(Scan::default().resolve(from.as_ref()).path.to_path_buf()));
-            *self.inputs().links.entry(from).or_insert_with(|| Link::new(self, target))
-        });
-        link.target(self)
+    /// The paths that the user gave.
+    pub(super) fn paths(&self) -> &[PathBuf] {
+        &self.paths
     }
 
     pub(super) fn file(&self, origin: Origin) -> File {
@@ -157,9 +198,10 @@ impl Workspace {
             _ => Language::Fl,
         };
         let (contents, stamp) = self.read(&origin, &name);
-        let Inputs { files, stamps, .. } = &mut *self.inputs();
+        let Inputs { files, stamps, buffers, .. } = &mut *self.inputs();
+        let is_open = buffers.text(&origin).is_some();
         *files.entry(origin.clone()).or_insert_with(|| {
-            let file = File::new(self, origin, name, language, contents);
+            let file = File::new(self, origin, name, language, contents, is_open);
             stamps.extend(stamp.map(|stamp| (file, stamp)));
             file
         })
@@ -188,7 +230,9 @@ impl Workspace {
     }
 
     fn read(&self, origin: &Origin, name: &str) -> (Contents, Option<Stamp>) {
-        let buffer = self.inputs().buffers.text(origin).map(|text| Source::new(name, text));
+        let normalize = if paths::is_c(origin.path()) { text::normalize_lines } else { text::normalize };
+        let buffer =
+            self.inputs().buffers.text(origin).map(|text| Source::of_file(origin, name, normalize(text)));
         buffer.map_or_else(|| disk::read(origin, name), |source| (Ok(source), None))
     }
 
@@ -206,6 +250,10 @@ impl Workspace {
         let changed = contents != *file.contents(self);
         if changed {
             drop(file.set_contents(self).to(contents));
+        }
+        let is_open = self.inputs().buffers.text(file.origin(self)).is_some();
+        if is_open != file.is_open(self) {
+            file.set_is_open(self).to(is_open);
         }
         changed
     }

@@ -5,7 +5,8 @@ use std::io::{self, Read};
 use std::path::Path;
 use std::sync::Arc;
 
-use framelog_frontend::{Code, limits, text};
+use framelog_frontend::text::{self, DecodeError};
+use framelog_frontend::{Code, limits};
 use include_dir::{Dir, include_dir};
 
 use super::paths::{self, Origin};
@@ -13,6 +14,9 @@ use super::stamp::Stamp;
 use super::{Message, Source};
 
 static LIBRARY: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/../std");
+
+/// The compilation databases of large projects are far above the limit for source files.
+const DATABASE_BYTES: usize = 1 << 30;
 
 pub(super) type Contents = Result<Arc<Source>, ReadError>;
 
@@ -28,6 +32,12 @@ pub enum ReadError {
     Io(String),
     #[error("{0}")]
     Encoding(String),
+}
+
+impl From<DecodeError> for ReadError {
+    fn from(error: DecodeError) -> Self {
+        Self::Encoding(error.to_string())
+    }
 }
 
 impl ReadError {
@@ -47,46 +57,48 @@ impl ReadError {
 
 /// Reads any text file, or a pipe, up to the size limit.
 pub fn read_source(path: &Path, name: &str) -> Result<Arc<Source>, ReadError> {
-    let mut bytes = Vec::new();
-    // One byte past the limit is enough for the decoder to refuse the file.
-    File::open(path)
-        .and_then(|file| file.take(limits::FILE_BYTES as u64 + 1).read_to_end(&mut bytes))
-        .map_err(|error| ReadError::from_io(&error))?;
-    decode(&bytes, name)
+    Ok(Source::new(name, text::decode(&read_bytes(path, limits::FILE_BYTES)?)?))
 }
 
-/// Reads a program file. The result holds for as long as the file has the stamp, if one comes with it.
+fn read_bytes(path: &Path, limit: usize) -> Result<Vec<u8>, ReadError> {
+    let mut bytes = Vec::new();
+    File::open(path)
+        .and_then(|file| file.take(limit as u64 + 1).read_to_end(&mut bytes))
+        .map_err(|error| ReadError::from_io(&error))?;
+    if bytes.len() > limit { Err(DecodeError::TooLarge.into()) } else { Ok(bytes) }
+}
+
+/// Reads a file of a workspace. The result holds for as long as the file has the stamp, if one comes with it.
 pub(super) fn read(origin: &Origin, name: &str) -> (Contents, Option<Stamp>) {
-    match origin {
+    let (text, stamp) = match origin {
         Origin::Library(path) => {
             let file = LIBRARY.get_file(path).filter(|_| paths::is_source(path));
-            (file.ok_or(ReadError::Missing).and_then(|file| decode(file.contents(), name)), None)
+            (file.ok_or(ReadError::Missing).and_then(|file| Ok(text::decode(file.contents())?)), None)
         }
-        Origin::Disk(path) => match Stamp::reading(path, || read_regular(path, name)) {
+        Origin::Disk(path) => match Stamp::reading(path, || read_regular(path)) {
             // These may pass with no change to the file.
             (Err(error @ (ReadError::Io(_) | ReadError::Missing)), _) => (Err(error), None),
             stamped => stamped,
         },
         Origin::Buffer(..) => (Err(ReadError::Missing), None),
-    }
+    };
+    (text.map(|text| Source::of_file(origin, name, text)), stamp)
 }
 
-fn read_regular(path: &Path, name: &str) -> Contents {
+fn read_regular(path: &Path) -> Result<String, ReadError> {
     // Opening a named pipe would wait for ever.
     if !fs::metadata(path).map_err(|error| ReadError::from_io(&error))?.is_file() {
         return Err(ReadError::Irregular);
     }
-    paths::language(path).ok_or(ReadError::Extension)?;
-    read_source(path, name)
+    let bytes = read_bytes(
+        path,
+        if paths::has_extension(path, "json") { DATABASE_BYTES } else { limits::FILE_BYTES },
+    )?;
+    Ok(if paths::language(path).is_some() { text::decode(&bytes)? } else { text::decode_verbatim(&bytes)? })
 }
 
 /// The import paths of the embedded library's files.
 pub(super) fn library_files() -> Vec<String> {
     let sources = LIBRARY.files().map(|file| file.path()).filter(|path| paths::is_source(path));
     sources.map(|path| format!("std/{}", path.display())).collect()
-}
-
-fn decode(bytes: &[u8], name: &str) -> Result<Arc<Source>, ReadError> {
-    let text = text::decode(bytes).map_err(|error| ReadError::Encoding(error.to_string()))?;
-    Ok(Source::new(name, text))
 }

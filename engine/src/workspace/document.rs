@@ -8,6 +8,7 @@
 
 use std::sync::Arc;
 
+use framelog_c::Role;
 use framelog_core::{Declaration, Name};
 use framelog_frontend::text::{Span, composed};
 use framelog_frontend::{Checked, Code, Exports, Import, Item, Scope};
@@ -17,24 +18,74 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::database::{Db, File};
 use super::imported_names::{ImportedNames, imported_names};
 use super::imports::{self, closure};
-use super::{Location, Message, Origin, Source};
+use super::texts::Texts;
+use super::{Location, Message, Origin, Source, Translated, c};
+use crate::cache::Digest;
 
 #[derive(Debug, PartialEq, Eq)]
 pub struct Document {
     pub origin: Origin,
     pub source: Arc<Source>,
+    /// What its spans point into: `source` and, for C, the included files.
+    pub texts: Texts,
     /// Each with the file that it leads to, so that a document differs once a link on the way is redirected.
     pub imports: Vec<(Import, Origin)>,
     pub checked: Checked,
     /// The errors and warnings about this file itself, in order.
     pub messages: Vec<Message>,
+    /// `None` unless it is C that compiles.
+    pub c: Option<Arc<Translated>>,
+    pub(super) refusals: Vec<Refusal>,
+    /// Whether its errors keep all of it from being verified.
+    pub(super) is_broken: bool,
     /// Where each name is among the checked items.
     index: FxHashMap<Name, usize>,
 }
 
+/// A function that is `unknown` without an attempt at a proof.
+#[derive(Debug, PartialEq, Eq)]
+pub(super) struct Refusal {
+    pub(super) name: Name,
+    pub(super) location: Location,
+    /// There is at least one.
+    pub(super) reasons: Vec<Message>,
+}
+
+impl Refusal {
+    /// What it is stored under, so that a later run can tell that it is no news.
+    pub(super) fn question(&self) -> Digest {
+        Digest::of(&(&self.name, self.reasons.iter().map(|reason| &reason.text).collect_vec()))
+    }
+}
+
 impl Document {
+    pub(super) fn empty(origin: Origin, source: Arc<Source>) -> Self {
+        let (imports, checked, messages, refusals, index) = Default::default();
+        let texts = Texts::new(source.clone());
+        Self { origin, source, texts, imports, checked, messages, c: None, refusals, is_broken: false, index }
+    }
+
+    pub(super) fn set_items(&mut self, items: Vec<Item>) {
+        self.index = items.iter().map(|item| item.declaration.name().clone()).zip(0..).collect();
+        self.checked.items = items;
+    }
+
     pub fn at(&self, span: Span) -> Location {
-        Location { source: self.source.clone(), span }
+        self.texts.at(span)
+    }
+
+    pub fn text(&self, span: Span) -> &str {
+        self.texts.text(span)
+    }
+
+    /// Why some C functions could not be translated.
+    pub fn refusal_reasons(&self) -> impl Iterator<Item = &Message> {
+        self.refusals.iter().flat_map(|refusal| &refusal.reasons)
+    }
+
+    /// Whether a declaration stands for a part of C or of its library.
+    pub fn is_built_in(&self, name: &str) -> bool {
+        self.c.as_ref().is_some_and(|c| c.role(name) == Some(Role::BuiltIn))
     }
 
     pub(super) fn item(&self, name: &str) -> Option<&Item> {
@@ -50,22 +101,29 @@ impl Document {
         messages
     }
 
-    /// The declarations but for the procedures and lemmas that the prover does not take.
+    /// The declarations but for the procedures and lemmas that the prover does not take or need not prove.
     pub(super) fn verifiable(&self) -> impl Iterator<Item = &Declaration> {
-        self.checked.items.iter().filter(|item| item.unverifiable.is_empty()).map(|item| &item.declaration)
+        let items = self.checked.items.iter().filter(|item| item.unverifiable.is_empty());
+        items.map(|item| &item.declaration).filter(|declaration| !self.is_built_in(declaration.name()))
     }
 
+    /// Those of C's annotations do not count, as each costs only the functions that depend on it.
     pub fn has_errors(&self) -> bool {
-        self.messages.iter().any(Message::is_error)
+        self.is_broken
     }
 }
 
 #[salsa::tracked]
 pub(super) fn document(db: &dyn Db, file: File) -> Arc<Document> {
     let _span = tracing::debug_span!("check", file = file.name(db)).entered();
-    let (source, mut messages) = match file.contents(db) {
+    if file.is_c(db) {
+        return Arc::new(c::document(db, file));
+    }
+    let (source, mut messages) = match file.program(db) {
         Ok(source) => (source.clone(), Vec::new()),
-        Err(error) => (Source::new(file.name(db), ""), vec![error.message(file.name(db))]),
+        Err(error) => {
+            (Source::of_file(file.origin(db), file.name(db), ""), vec![error.message(file.name(db))])
+        }
     };
     let parsed = imports::parsed(db, file);
     let first_try = imported_names(db, file)
@@ -88,12 +146,12 @@ pub(super) fn document(db: &dyn Db, file: File) -> Arc<Document> {
     messages.sort_by_key(|message| message.location.span.start);
     let imported = imports::direct(db, file).iter().map(|target| target.origin(db).clone());
     Arc::new(Document {
-        origin: file.origin(db).clone(),
-        source,
         imports: parsed.imports().iter().cloned().zip(imported).collect(),
         index: checked.items.iter().map(|item| item.declaration.name().clone()).zip(0..).collect(),
         checked,
+        is_broken: messages.iter().any(Message::is_error),
         messages,
+        ..Document::empty(file.origin(db).clone(), source)
     })
 }
 
@@ -127,6 +185,9 @@ fn whole_scope(db: &dyn Db, file: File) -> (Scope, bool) {
 /// A file's signatures, and whether it has errors.
 #[salsa::tracked]
 fn exports(db: &dyn Db, file: File) -> (Arc<Exports>, bool) {
+    if imports::unavailable(db, file).is_some() {
+        return (Arc::default(), true);
+    }
     let document = document(db, file);
     (document.checked.exports.clone(), document.has_errors())
 }

@@ -7,7 +7,7 @@ use framelog_core::{Declaration, Name};
 
 use super::database::{Db, File};
 use super::document::document;
-use super::imports::{direct, reaches_cycle, walk};
+use super::imports::{direct, reaches_cycle, unavailable, walk};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(super) struct ImportedNames {
@@ -59,7 +59,7 @@ struct Declared {
 /// `None` if the file has errors.
 #[salsa::tracked(returns(as_ref))]
 fn declared(db: &dyn Db, file: File) -> Option<Declared> {
-    let document = document(db, file);
+    let document = unavailable(db, file).is_none().then(|| document(db, file))?;
     let declarations = || document.checked.items.iter().map(|item| &item.declaration);
     (!document.has_errors()).then(|| Declared {
         names: declarations().map(|declaration| declaration.name().clone()).collect(),

@@ -17,7 +17,7 @@ use super::paths::Origin;
 /// A file that cannot be read parses as an empty one.
 #[salsa::tracked(no_eq)]
 pub(super) fn parsed(db: &dyn Db, file: File) -> Parsed {
-    let text = file.contents(db).as_ref().map_or("", |source| source.text());
+    let text = file.program(db).map_or("", |source| source.text());
     framelog_frontend::parse(text, file.language(db))
 }
 
@@ -88,7 +88,7 @@ pub(super) fn closure(db: &dyn Db, file: File) -> Closure {
 /// Why a file is reported at the `import`s of it and not by itself, as a file that cannot be decoded is.
 #[salsa::tracked(returns(as_ref))]
 pub(super) fn unavailable(db: &dyn Db, file: File) -> Option<ReadError> {
-    file.contents(db).as_ref().err().filter(|error| !matches!(error, ReadError::Encoding(_))).cloned()
+    file.program(db).err().filter(|error| !matches!(error, ReadError::Encoding(_))).cloned()
 }
 
 /// What is wrong with a file's own `import`s.

@@ -6,11 +6,14 @@ use std::sync::{Arc, OnceLock};
 use framelog_frontend::text::{LineIndex, Position, Span};
 use framelog_frontend::{Diagnostic, Severity};
 
+use super::{Origin, wording};
+
 /// What the name of a file in the built-in library starts with.
 pub(super) const LIBRARY_PREFIX: &str = "<std>/";
 
 /// Decoded text, under the name by which users know it.
 pub struct Source {
+    origin: Option<Origin>,
     name: String,
     text: String,
     lines: OnceLock<LineIndex>,
@@ -18,7 +21,17 @@ pub struct Source {
 
 impl Source {
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Arc<Self> {
-        Arc::new(Self { name: name.into(), text: text.into(), lines: OnceLock::new() })
+        Arc::new(Self { origin: None, name: name.into(), text: text.into(), lines: OnceLock::new() })
+    }
+
+    pub(super) fn of_file(origin: &Origin, name: &str, text: impl Into<String>) -> Arc<Self> {
+        let origin = Some(origin.clone());
+        Arc::new(Self { origin, name: name.into(), text: text.into(), lines: OnceLock::new() })
+    }
+
+    /// `None` unless a workspace has read it.
+    pub fn origin(&self) -> Option<&Origin> {
+        self.origin.as_ref()
     }
 
     pub fn name(&self) -> &str {
@@ -45,7 +58,8 @@ impl Source {
 
 impl PartialEq for Source {
     fn eq(&self, other: &Self) -> bool {
-        self.name == other.name && self.text == other.text
+        let paths = [self, other].map(|source| source.origin().map(|origin| origin.path().as_os_str()));
+        self.name == other.name && paths[0] == paths[1] && self.text == other.text
     }
 }
 
@@ -117,6 +131,11 @@ impl Message {
         let notes = self.notes.iter().map(|note| format!("\nnote: {note}"));
         let help = self.help.iter().map(|help| format!("\nhelp: {help}"));
         [self.text.clone()].into_iter().chain(notes).chain(help).collect()
+    }
+
+    /// Whether framelog itself went wrong.
+    pub fn is_fault(&self) -> bool {
+        self.code == wording::INTERNAL
     }
 
     pub fn is_error(&self) -> bool {

@@ -7,12 +7,14 @@
 //! | `stamp`, `scan`, `search` | Where paths lead, which files folders hold, and whether that has changed. |
 //! | `paths`, `disk`, `buffers`, `database` | Name and read files: the inputs of the salsa database. |
 //! | `imports`, `imported_names`, `document`, `sources` | Per file: what it imports, and its checked declarations or errors. |
+//! | `c`, `texts` | The same for a C file with its headers. |
 //! | `vocabulary`, `tasks` | Per procedure or lemma: all that its proof depends on. |
 //! | `store`, `pool` | Per task: the answer, from memory, from disk or from a prover. |
 //! | `schedule`, `session` | Which tasks are wanted now, and in what order. |
 //! | `report`, `verdict`, `wording` | Answers, which hold no positions, back to messages about the text. |
 
 mod buffers;
+mod c;
 mod database;
 mod disk;
 mod document;
@@ -31,18 +33,20 @@ mod sources;
 mod stamp;
 mod store;
 mod tasks;
+mod texts;
 mod verdict;
 mod vocabulary;
 mod wording;
 
 pub use buffers::BufferId;
+pub use c::{CSettings, DATABASE_NAME, READER_ARGUMENT, Translated, serve_reader};
 pub use database::Workspace;
 pub use disk::{ReadError, read_source};
 pub use document::Document;
 pub use message::{Location, Message, Source};
-pub use paths::{Origin, is_source};
+pub use paths::{Origin, is_c, is_source};
 pub use pool::Finished;
-pub use report::{Assumption, AssumptionKind, FileReport, ItemKind, ItemReport};
+pub use report::{Assumption, AssumptionKind, FileReport, ItemKind, ItemReport, Unchecked};
 pub use scan::{Scan, canonical};
 pub use search::{Search, discover};
 pub use selection::{Selection, Shard};

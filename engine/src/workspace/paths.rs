@@ -35,9 +35,18 @@ pub(super) fn language(path: &Path) -> Option<Language> {
     Language::of_extension(path.extension()?.to_str()?)
 }
 
+/// Whether it is a C file or a header. `.C` and `.H` are C++.
+pub fn is_c(path: &Path) -> bool {
+    has_extension(path, "c") || has_extension(path, "h")
+}
+
+pub(super) fn has_extension(path: &Path, wanted: &str) -> bool {
+    path.extension().is_some_and(|extension| extension == wanted)
+}
+
 /// Whether a search of its folder would pick this file.
 pub fn is_source(path: &Path) -> bool {
-    language(path).is_some() && !is_hidden(path)
+    (language(path).is_some() || has_extension(path, "c")) && !is_hidden(path)
 }
 
 /// Searches pass over these, which are editors' lock files, `.git` and the like.

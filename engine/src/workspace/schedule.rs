@@ -6,15 +6,16 @@
 
 use std::mem;
 use std::sync::Arc;
+use std::time::Duration;
 
 use crossbeam_channel::Receiver;
-use framelog_core::{Name, Program, Statement};
+use framelog_core::{Name, Program, Site, Statement};
 use framelog_rules::verify::task::Item;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::database::{Db, File};
-use super::document::{Document, document};
+use super::document::{Document, Refusal, document};
 use super::imports::closure;
 use super::pool::{Finished, Job, Pool, Work};
 use super::store::{Record, Store, Stored};
@@ -83,7 +84,7 @@ pub(super) struct Schedule {
     pub(super) solver_queries: usize,
     /// How many items are at [`Stage::Waiting`].
     pub(super) waiting: usize,
-    selection: Selection,
+    pub(super) selection: Selection,
     interactive: bool,
     pub(super) pool: Pool,
     round: u64,
@@ -188,9 +189,17 @@ impl Schedule {
         let units = if state.environment.is_some() { tasks::units(db, file) } else { &[] };
         state.entries.extend(units.iter().map(|&unit| {
             let name = unit.id(db).name.clone();
-            let selected = self.selection.includes(file.origin(db).path(), &name);
+            let item = state.document.item(&name).expect("a unit is one of the document's items");
+            let selected =
+                self.selection.includes(&state.document.at(item.source_map.span(Site::NAME)), &name);
             (name, Entry { plan: tasks::plan(db, unit).clone(), selected, stage: Stage::Unwanted })
         }));
+        for question in state.document.refusals.iter().map(Refusal::question) {
+            if self.store.get(question).is_none() {
+                self.store.insert(question, Record { answer: Stored::Refusal, elapsed: Duration::ZERO });
+                self.answered.insert(question);
+            }
+        }
         self.files.insert(file, state);
         self.touched.insert(file);
         for id in units.iter().map(|unit| unit.id(db)) {

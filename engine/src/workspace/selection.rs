@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::str::FromStr;
 
+use super::{Location, Origin};
 use crate::cache::Digest;
 
 /// By default, everything. Lemmas that selected items rest on are proved whether or not they are selected.
@@ -14,7 +15,9 @@ pub struct Selection {
 }
 
 impl Selection {
-    pub(super) fn includes(&self, file: &Path, name: &str) -> bool {
+    /// An item in a header is in one shard, whichever file includes it.
+    pub(super) fn includes(&self, location: &Location, name: &str) -> bool {
+        let file = location.source.origin().map_or(Path::new(""), Origin::path);
         (self.only.is_empty() || self.only.iter().any(|only| only == name))
             && self.shard.is_none_or(|shard| shard.includes(file, name))
     }

@@ -9,7 +9,8 @@ use crossbeam_channel::Receiver;
 use framelog_frontend::limits::STACK_BYTES;
 use rustc_hash::FxHashSet;
 
-use super::database::File;
+use super::c::{self, Regrouper};
+use super::database::{Db, File};
 use super::schedule::Schedule;
 use super::{FileReport, Finished, Origin, ReadError, Selection, Workspace, imports, report, tasks};
 use crate::cache::Cache;
@@ -44,22 +45,36 @@ pub struct Changes {
 pub struct Session {
     pub workspace: Workspace,
     schedule: Schedule,
+    regrouper: Regrouper,
     jobs: NonZeroUsize,
 }
 
 impl Session {
     pub fn new(workspace: Workspace, settings: Settings) -> Self {
-        Self { workspace, jobs: settings.jobs, schedule: Schedule::new(settings) }
+        Self {
+            workspace,
+            jobs: settings.jobs,
+            schedule: Schedule::new(settings),
+            regrouper: Regrouper::default(),
+        }
     }
 
     /// Sets out to verify these files, the editors' buffers and their imports, as the workspace now has them. It does
-    /// not wait.
+    /// not wait. A C file is taken only if it has a contract, or is one of the workspace's own paths.
     pub fn update(&mut self, roots: &[PathBuf]) {
         let _span = tracing::info_span!("update").entered();
         let db = &self.workspace;
         let buffers = db.buffers().into_values().map(|origin| db.file(origin));
-        let roots: Vec<File> = roots.iter().map(|path| db.follow(path)).chain(buffers).collect();
-        self.plan_new(&roots);
+        let paths = FxHashSet::from_iter(db.paths());
+        let named: FxHashSet<File> =
+            roots.iter().filter(|path| paths.contains(path)).map(|path| db.follow(path)).collect();
+        let is_taken = |db: &dyn Db, file: File| {
+            !file.is_c(db) || named.contains(&file) || c::is_worth_verifying(db, file)
+        };
+        let mut roots: Vec<File> = roots.iter().map(|path| db.follow(path)).chain(buffers).collect();
+        self.plan_new(&roots, is_taken);
+        roots.retain(|&file| is_taken(db, file));
+        c::without_fragments(db, &mut roots, &named);
         let (given, mut seen) = (FxHashSet::from_iter(&roots), FxHashSet::default());
         let is_wanted = |file: &File| {
             given.contains(file) || !file.origin(db).is_library() && imports::unavailable(db, *file).is_none()
@@ -87,7 +102,10 @@ impl Session {
 
     /// The names of all items, selected or not, in no particular order.
     pub fn item_names(&self) -> impl Iterator<Item = &str> {
-        self.schedule.files.values().flat_map(|state| state.entries.keys()).map(|name| &**name)
+        let states = self.schedule.files.values();
+        let names =
+            states.flat_map(|it| it.entries.keys().chain(it.document.refusals.iter().map(|it| &it.name)));
+        names.map(|name| &**name)
     }
 
     /// An item counts as cached unless a prover worked on it in the current round.
@@ -97,14 +115,20 @@ impl Session {
             Changes { solver_queries: mem::take(&mut schedule.solver_queries), ..Changes::default() };
         for file in mem::take(&mut schedule.touched) {
             match schedule.files.get(&file) {
-                Some(state) => changes.updated.push(report::of_file(db, file, state, &schedule.answered)),
+                Some(state) if file.is_c(db) => {
+                    self.regrouper.insert(&state.document, report::of_file(db, file, schedule))
+                }
+                Some(_) => changes.updated.push(report::of_file(db, file, schedule)),
+                None if file.is_c(db) => self.regrouper.remove(file.origin(db)),
                 None => changes.removed.push(file.origin(db).clone()),
             }
         }
+        self.regrouper.report(&mut changes);
         changes.updated.sort_by(|a, b| a.source.name().cmp(b.source.name()));
         changes.removed.sort();
         if schedule.waiting == 0 {
             schedule.answered.clear();
+            self.regrouper.end_round();
             changes.cache_warning =
                 schedule.store.cache.as_ref().and_then(Cache::tidy).map(|(folder, cause)| {
                     format!(
@@ -125,7 +149,7 @@ impl Session {
     }
 
     /// Runs the queries of many new files on all threads, so that the schedule finds them memoised.
-    fn plan_new(&self, files: &[File]) {
+    fn plan_new(&self, files: &[File], is_taken: impl Fn(&dyn Db, File) -> bool + Sync) {
         let new: Vec<File> =
             files.iter().copied().filter(|file| !self.schedule.files.contains_key(file)).collect();
         if new.len() < FILES_WORTH_THREADS {
@@ -134,7 +158,7 @@ impl Session {
         let next = AtomicUsize::new(0);
         let plan_some = |db: Workspace| {
             while let Some(&file) = new.get(next.fetch_add(1, Ordering::Relaxed)) {
-                if tasks::environment(&db, file).is_some() {
+                if is_taken(&db, file) && tasks::environment(&db, file).is_some() {
                     tasks::units(&db, file).iter().for_each(|&unit| _ = tasks::plan(&db, unit));
                 }
             }

@@ -45,6 +45,12 @@ impl Sources {
         document.at(item.source_map.span(site))
     }
 
+    /// The other places that a site comes from, with their labels.
+    pub(super) fn related(&self, declaration: &str, site: Site) -> Vec<(Location, String)> {
+        let (document, item) = self.find(declaration).expect("core values name visible declarations");
+        item.source_map.related(site).map(|(span, label)| (document.at(span), label.to_owned())).collect()
+    }
+
     /// A declaration with all that it uses, directly or not, and the bodies of the procedures among those.
     pub(super) fn program_of(&self, name: &Name) -> Program {
         let (mut pending, mut found) = (vec![name.clone()], BTreeMap::new());

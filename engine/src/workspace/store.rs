@@ -23,6 +23,8 @@ pub(super) enum Stored {
     Search(Findings),
     /// A fault in framelog itself.
     Fault(String),
+    /// The function is beyond the translation from C.
+    Refusal,
 }
 
 impl Stored {
@@ -35,6 +37,7 @@ impl Stored {
                 .any(|unproved| matches!(unproved.reason, Reason::Timeout | Reason::Crash)),
             Stored::Search(findings) => !findings.interrupted,
             Stored::Fault(_) => false,
+            Stored::Refusal => true,
         }
     }
 }

@@ -11,6 +11,7 @@ use framelog_rules::verify::task::Item;
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
+use super::document::Refusal;
 use super::schedule::Settled;
 use super::store::Stored;
 use super::{Message, Sources, wording};
@@ -71,7 +72,7 @@ impl Verdict {
 
     /// Whether framelog itself went wrong on this item.
     pub fn is_fault(&self) -> bool {
-        self.failures.iter().any(|failure| failure.message.code == wording::INTERNAL)
+        self.failures.iter().any(|failure| failure.message.is_fault())
     }
 }
 
@@ -93,6 +94,7 @@ pub(super) fn of_item(
                 verdict.discovered.clone_from(&outcome.discovered);
             }
             Stored::Search(found) => findings = found,
+            Stored::Refusal => {}
             Stored::Fault(fault) => verdict
                 .failures
                 .push(Failure { message: wording::fault(sources, item.name(), fault), counterexample: None }),
@@ -117,6 +119,16 @@ pub(super) fn of_item(
         (message.location.span.start, message.related.first().map(|(conjunct, _)| conjunct.span.start))
     });
     verdict
+}
+
+pub(super) fn of_refusal(refusal: &Refusal, answered: &FxHashSet<Digest>) -> Verdict {
+    let failures =
+        refusal.reasons.iter().map(|reason| Failure { message: reason.clone(), counterexample: None });
+    Verdict {
+        failures: failures.collect(),
+        cached: !answered.contains(&refusal.question()),
+        ..Verdict::default()
+    }
 }
 
 /// Each with the site at which it fails. Replaying confirms even what came from the cache.

@@ -7,14 +7,16 @@ use framelog_frontend::Severity;
 use framelog_rules::check::{Check, CheckKind};
 use framelog_rules::verify::refute::{Findings, Searched};
 
-use super::{Location, Message, Sources};
+use super::{Location, Message, Sources, c};
 use crate::prover::{Reason, Unproved};
 
 pub(super) const INTERNAL: &str = "internal";
 
-const PART: &str = "this part";
+pub(super) const PART: &str = "this part";
 const FORGOTTEN: &str =
     "after a loop or a call, only its invariant or postcondition is known of the cells that it had";
+const FORGOTTEN_IN_C: &str =
+    "after a loop or a call, only its invariant or postcondition is known of the memory that it had";
 
 struct Words {
     /// What had to be shown, to follow "cannot prove that". `CALLEE` stands for the name of what is called.
@@ -28,7 +30,14 @@ struct Words {
     advice: &'static str,
 }
 
-fn words(kind: &CheckKind) -> Words {
+fn words(sources: &Sources, kind: &CheckKind) -> Words {
+    match c::words(kind).filter(|_| sources.own().c.is_some()) {
+        Some([claim, denial, place, conjunct, advice]) => Words { claim, denial, place, conjunct, advice },
+        None => plain_words(kind),
+    }
+}
+
+fn plain_words(kind: &CheckKind) -> Words {
     const READS: &str = "this claims the cells that it reads";
     const ENTRY: &str = "only the precondition is known at entry, so it may need to say more";
     let [claim, denial, place, conjunct, advice] = match kind {
@@ -154,11 +163,12 @@ fn at_check(sources: &Sources, item: &Name, check: &Check, words: &Words, text: 
     let conjunct = check.conjunct.filter(|&site| site != Site::NAME).map(|site| sources.locate(owner, site));
     let conjunct = conjunct.filter(|conjunct| *conjunct != message.location);
     message.related.extend(conjunct.map(|conjunct| (conjunct, words.conjunct.to_owned())));
+    message.related.extend(sources.related(item, check.site));
     message
 }
 
 pub fn refuted(sources: &Sources, item: &Name, check: &Check) -> Message {
-    let words = words(&check.kind);
+    let words = words(sources, &check.kind);
     let mut message = at_check(sources, item, check, &words, words.denial);
     // A false formula speaks for itself, while the rules of ownership are news to many.
     if words.conjunct != PART
@@ -176,7 +186,7 @@ pub(super) fn unproved(
     findings: &Findings,
     unproved_lemmas: &[Name],
 ) -> Message {
-    let words = words(&unproved.check.kind);
+    let words = words(sources, &unproved.check.kind);
     let mut message =
         at_check(sources, item, &unproved.check, &words, &format!("cannot prove that {}", words.claim));
     let (reason, remedy) = match unproved.reason {
@@ -212,7 +222,8 @@ pub(super) fn unproved(
     );
     let is_claim = matches!(unproved.check.kind, CheckKind::Postcondition | CheckKind::Assertion);
     let is_forgotten = is_claim && follows_loop_or_call(sources, item, unproved.check.site);
-    message.help.extend([if is_forgotten { FORGOTTEN } else { words.advice }, remedy].map(str::to_owned));
+    let forgotten = if sources.own().c.is_some() { FORGOTTEN_IN_C } else { FORGOTTEN };
+    message.help.extend([if is_forgotten { forgotten } else { words.advice }, remedy].map(str::to_owned));
     message
 }
 

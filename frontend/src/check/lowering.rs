@@ -96,7 +96,7 @@ impl<'a> Lowering<'a> {
     }
 
     pub(super) fn finish(self) -> (SourceMap, Vec<HeapFree>) {
-        (SourceMap(self.sites), self.heap_free)
+        (SourceMap::new(self.sites), self.heap_free)
     }
 
     pub(super) fn site(&mut self, span: Span) -> Site {

@@ -28,7 +28,7 @@ use crate::syntax;
 use crate::text::Span;
 use framelog_core::{Expr, Name, Sort, Var};
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Checked {
     /// In source order. If there are errors, some may be missing or break the rules: use none of them.
     pub items: Vec<Item>,

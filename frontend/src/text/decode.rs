@@ -79,6 +79,15 @@ pub fn decode(bytes: &[u8]) -> Result<String, DecodeError> {
 
 /// Like [`decode`], for files with a size limit of their own.
 pub fn decode_unlimited(bytes: &[u8]) -> Result<String, DecodeError> {
+    decode_with(bytes, normalize)
+}
+
+/// Like [`decode_unlimited`], but spaces stay as they are, since in C they may be part of a literal.
+pub fn decode_verbatim(bytes: &[u8]) -> Result<String, DecodeError> {
+    decode_with(bytes, normalize_lines)
+}
+
+fn decode_with(bytes: &[u8], normalize: fn(&str) -> String) -> Result<String, DecodeError> {
     let mut text = Encoding::of(bytes).read(bytes)?;
     if !text.is_ascii() || text.contains('\r') {
         text = normalize(&text);
@@ -91,16 +100,13 @@ pub fn decode_unlimited(bytes: &[u8]) -> Result<String, DecodeError> {
 
 /// Drops a byte-order mark, ends every line with `\n` and makes every space a plain one.
 pub fn normalize(text: &str) -> String {
-    let mut plain = String::with_capacity(text.len());
-    let mut characters = text.trim_start_matches('\u{FEFF}').chars().peekable();
-    while let Some(character) = characters.next() {
-        plain.push(match character {
-            '\r' => characters.next_if_eq(&'\n').unwrap_or('\n'),
-            '\u{A0}' | '\u{2000}'..='\u{200A}' | '\u{202F}' | '\u{205F}' | '\u{3000}' => ' ',
-            other => other,
-        });
-    }
-    plain
+    let is_space = |c| matches!(c, '\u{A0}' | '\u{2000}'..='\u{200A}' | '\u{202F}' | '\u{205F}' | '\u{3000}');
+    normalize_lines(text).replace(is_space, " ")
+}
+
+/// Drops a byte-order mark, and ends every line with `\n`.
+pub fn normalize_lines(text: &str) -> String {
+    text.trim_start_matches('\u{FEFF}').replace("\r\n", "\n").replace('\r', "\n")
 }
 
 #[cfg(test)]

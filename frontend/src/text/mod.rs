@@ -6,7 +6,9 @@ mod spelling;
 
 use std::ops::Range;
 
-pub use decode::{DecodeError, Encoding, decode, decode_unlimited, normalize};
+pub use decode::{
+    DecodeError, Encoding, decode, decode_unlimited, decode_verbatim, normalize, normalize_lines,
+};
 pub use lines::{LineIndex, Position};
 use serde::{Deserialize, Serialize};
 pub use spelling::{closest, composed};
