@@ -1,12 +1,33 @@
 //! Reads a C file with libclang into a [`Unit`].
+//!
+//! `clang` wraps the library, `source` knows the text and what the preprocessor did to it, and `convert` builds the
+//! tree. A [`Reader`] does all this in other processes, since libclang can crash or hang.
 
-use std::ffi::OsString;
-use std::io;
+// libclang's constants keep their C names, also in patterns.
+#![allow(non_upper_case_globals)]
+
 use std::path::PathBuf;
+use std::{panic, thread};
 
+use framelog_frontend::limits::STACK_BYTES;
 use serde::{Deserialize, Serialize};
 
+use self::clang::TranslationUnit;
+use self::source::Sources;
 use crate::tree::Unit;
+
+mod clang;
+mod convert;
+mod error;
+mod flags;
+mod pool;
+mod source;
+mod worker;
+
+pub use error::ReadError;
+pub use flags::sanitise;
+pub use pool::Reader;
+pub use worker::serve;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Request {
@@ -22,39 +43,36 @@ pub struct Request {
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Reading {
+    /// After a compiler error it has only files and diagnostics, since clang leaves out the code that it rejects.
     pub unit: Unit,
-    /// For each of [`Unit::files`], the text that clang used.
+    /// For each of [`Unit::files`], the text that clang used. `None` if it is not UTF-8, and for a system header that no
+    /// span points into.
     pub texts: Vec<Option<String>>,
-    /// The paths at which a new file would change what is included.
+    /// The paths outside the system's folders at which a new file would change what is included.
     pub looked_for: Vec<PathBuf>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, thiserror::Error)]
-pub enum ReadError {
-    #[error("reading C needs libclang 17 or later")]
-    NoLibrary(Vec<String>),
+/// Reads in this process, and loads libclang on first use.
+pub fn read(request: &Request) -> Result<Reading, ReadError> {
+    thread::scope(|scope| {
+        let builder = thread::Builder::new().stack_size(STACK_BYTES);
+        let reading =
+            builder.spawn_scoped(scope, || read_on_this_stack(request)).map_err(ReadError::start)?;
+        reading.join().unwrap_or_else(|payload| panic::resume_unwind(payload))
+    })
 }
 
-pub fn read(_: &Request) -> Result<Reading, ReadError> {
-    Err(ReadError::NoLibrary(Vec::new()))
-}
-
-pub fn serve() -> io::Result<()> {
-    Ok(())
-}
-
-pub struct Reader;
-
-impl Reader {
-    pub fn new(_command: PathBuf, _args: Vec<OsString>) -> Self {
-        Self
-    }
-
-    pub fn read(&self, request: &Request) -> Result<Reading, ReadError> {
-        read(request)
-    }
-}
-
-pub fn sanitise(arguments: &[String]) -> Vec<String> {
-    arguments.to_vec()
+fn read_on_this_stack(request: &Request) -> Result<Reading, ReadError> {
+    let parsed = TranslationUnit::parse(&request.path, &flags::for_clang(request), &request.texts)?;
+    let (directives, declarations): (Vec<_>, Vec<_>) =
+        parsed.cursor().children().into_iter().partition(|cursor| cursor.is_preprocessing());
+    let sources = Sources::new(&parsed, request, &directives, &declarations);
+    let diagnostics = sources.compiler_errors();
+    let mut unit = if diagnostics.is_empty() {
+        convert::unit(&sources, request, &directives, &declarations)
+    } else {
+        Unit { diagnostics, ..Unit::default() }
+    };
+    unit.files = sources.files();
+    Ok(Reading { unit, texts: sources.texts(), looked_for: sources.looked_for(request, &directives) })
 }
