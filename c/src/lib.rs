@@ -6,9 +6,11 @@ pub mod annotation;
 mod diagnostic;
 mod lower;
 pub mod reader;
+mod show;
 mod translation;
 pub mod tree;
 
 pub use diagnostic::Diagnostic;
 pub use lower::translate;
+pub use show::show;
 pub use translation::{Item, Options, Origin, Rejected, Role, Translation};

@@ -226,3 +226,11 @@ impl NewNames {
         name
     }
 }
+
+pub fn int(value: impl Into<num_bigint::BigInt>) -> Expr {
+    node(ExprKind::Int(value.into()), Sort::Int)
+}
+
+pub fn resource(kind: crate::Kind, address: Expr) -> Expr {
+    op(Op::Resource(kind), vec![address], Sort::Loc)
+}

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Expr, Name, Op, Site, Sort, Statement, Var, build};
+use super::{Expr, Name, Op, Site, Sort, Statement, Storage, Var, build};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Declaration {
@@ -32,6 +32,7 @@ impl Declaration {
 pub struct Field {
     pub name: Name,
     pub sort: Sort,
+    pub storage: Option<Storage>,
 }
 
 /// An uninterpreted, immutable function; without parameters, an arbitrary constant.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use num_bigint::BigInt;
 use serde::{Deserialize, Serialize};
 
-use super::{Name, Site, Sort};
+use super::{Kind, Name, Site, Sort};
 
 /// Tells apart the variables of one declaration, whatever their names.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -96,9 +96,21 @@ pub enum Op {
     Length,
     /// `sequence[index]`, counting from 0. Outside code, an index that is out of range gives the default.
     Index,
+    /// The address that lies some bytes after another.
+    Shift,
+    /// By how many bytes the first address lies after the second.
+    Distance,
+    /// The resource of this kind at an address.
+    Resource(Kind),
+    /// The addresses at which a set has a resource of this kind.
+    Addresses(Kind),
 }
 
 impl Op {
+    pub fn is_on_memory(self) -> bool {
+        matches!(self, Op::Shift | Op::Distance | Op::Resource(_) | Op::Addresses(_))
+    }
+
     /// Whether code can fail in applying it.
     pub fn is_partial(self) -> bool {
         matches!(self, Op::Div | Op::Mod | Op::Index)

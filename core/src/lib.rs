@@ -10,6 +10,7 @@ pub mod dependence;
 mod expr;
 mod guard;
 pub mod intern;
+mod memory;
 mod name;
 mod sort;
 mod statement;
@@ -20,6 +21,7 @@ pub use declaration::{
 };
 pub use expr::{Expr, ExprKind, Op, Quantifier, Var, VarId};
 pub use guard::Guard;
+pub use memory::{Class, Hazard, Kind, Storage};
 pub use name::{Name, Site};
 pub use sort::{Element, Sort};
 pub use statement::{Label, Statement, StatementKind};

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Expr, Name, Site, Var};
+use super::{Expr, Hazard, Name, Site, Var};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Statement {
@@ -27,6 +27,17 @@ pub enum StatementKind {
     },
     Alloc(Var),
     Free(Expr),
+    /// Gives the variable an address at which nobody owns the formula's support, and owns that, with any contents. The
+    /// formula reads no field.
+    Acquire(Var, Expr),
+    /// Gives up the formula's support. With a hazard it must be owned here; without, even a loop's frame loses it.
+    Release(Expr, Option<Hazard>),
+    /// The formula's support must be owned, and holds anything from here on. The formula reads no field.
+    Forget(Expr),
+    /// Like `Assign`, but the expression is no code, so it need not own what it reads.
+    AssignGhost(Var, Expr),
+    /// Like `Assert`, for a condition on variables that the language itself demands.
+    Check(Expr, Hazard),
     Call {
         callee: Name,
         args: Vec<Expr>,
@@ -42,6 +53,8 @@ pub enum StatementKind {
         invariant: Expr,
         body: Vec<Statement>,
     },
+    /// A loop without an invariant, which only a `Leave` or `Return` ends. It can be run, but not proved.
+    Loop(Vec<Statement>),
     /// What `break` and `continue` leave: a loop, and a loop's body.
     Block(Label, Vec<Statement>),
     /// Goes on after the enclosing block. The loops that it leaves need not have their invariants restored.
@@ -64,7 +77,8 @@ impl Statement {
     pub fn expressions(&self) -> Vec<&Expr> {
         use StatementKind::*;
         match &self.kind {
-            Havoc(_) | Alloc(_) | Block(..) | Leave(_) | Return => Vec::new(),
+            Havoc(_) | Alloc(_) | Loop(_) | Block(..) | Leave(_) | Return => Vec::new(),
+            AssignGhost(_, e) | Forget(e) | Acquire(_, e) | Release(e, _) | Check(e, _) => vec![e],
             Assign(_, e) | Free(e) | Assert(e) | Assume(e) | If { condition: e, .. } => vec![e],
             Store { location, value, .. } => vec![location, value],
             While { condition, invariant, .. } => vec![condition, invariant],
@@ -75,9 +89,11 @@ impl Statement {
     /// The variables that this statement itself assigns.
     pub fn assigned(&self) -> &[Var] {
         match &self.kind {
-            StatementKind::Assign(var, _) | StatementKind::Havoc(var) | StatementKind::Alloc(var) => {
-                std::slice::from_ref(var)
-            }
+            StatementKind::Assign(var, _)
+            | StatementKind::Havoc(var)
+            | StatementKind::Alloc(var)
+            | StatementKind::Acquire(var, _)
+            | StatementKind::AssignGhost(var, _) => std::slice::from_ref(var),
             StatementKind::Call { results, .. } => results,
             _ => &[],
         }
@@ -92,9 +108,9 @@ impl Statement {
                 StatementKind::If { then, otherwise, .. } => {
                     pending.extend(then.iter().chain(otherwise).rev())
                 }
-                StatementKind::While { body, .. } | StatementKind::Block(_, body) => {
-                    pending.extend(body.iter().rev())
-                }
+                StatementKind::While { body, .. }
+                | StatementKind::Loop(body)
+                | StatementKind::Block(_, body) => pending.extend(body.iter().rev()),
                 _ => {}
             }
             Some(next)

@@ -1,6 +1,6 @@
 //! What can go wrong in a procedure or lemma. The prover and the reference semantics name it alike.
 
-use framelog_core::{Name, Site};
+use framelog_core::{Hazard, Name, Site};
 use serde::{Deserialize, Serialize};
 
 /// One thing that must hold, and the text that asks for it.
@@ -43,6 +43,28 @@ pub enum CheckKind {
     Assertion,
     /// A lemma's conclusion follows from its premise.
     Lemma,
+    Overflow,
+    Uninitialised,
+    /// Operands that are evaluated in no fixed order do not touch what each other writes.
+    Order,
+    /// What is copied or filled is a whole number of elements.
+    Size,
+    /// A loop that is reached has an invariant.
+    MissingInvariant,
+}
+
+impl From<Hazard> for CheckKind {
+    fn from(hazard: Hazard) -> Self {
+        match hazard {
+            Hazard::Access => CheckKind::Access,
+            Hazard::Free => CheckKind::Free,
+            Hazard::Overflow => CheckKind::Overflow,
+            Hazard::Division => CheckKind::Division,
+            Hazard::Uninitialised => CheckKind::Uninitialised,
+            Hazard::Order => CheckKind::Order,
+            Hazard::Size => CheckKind::Size,
+        }
+    }
 }
 
 impl Check {
@@ -69,6 +91,10 @@ impl CheckKind {
             CheckKind::Leak | CheckKind::LoopLeak => "leak",
             CheckKind::Assertion => "assertion",
             CheckKind::Lemma => "lemma",
+            CheckKind::Overflow => "overflow",
+            CheckKind::Uninitialised => "uninitialised",
+            CheckKind::Order | CheckKind::Size => "unsupported",
+            CheckKind::MissingInvariant => "missing-invariant",
         }
     }
 }

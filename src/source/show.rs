@@ -80,8 +80,7 @@ fn functions(FlArgs { input, c }: &FlArgs) -> Result {
     let document = sources.own();
     let messages = document.messages.iter().chain(document.refusal_reasons()).cloned().collect_vec();
     render::eprint(&messages);
-    let declarations = document.checked.items.iter().map(|item| item.declaration.clone()).collect_vec();
-    let exit = emit(&print::declarations(&declarations))?;
+    let exit = emit(&framelog_c::show(document.checked.items.iter().map(|item| &item.declaration)))?;
     Ok(if messages.iter().any(Message::is_error) { Exit::BadInput } else { exit })
 }
 

@@ -130,13 +130,23 @@ impl Checker<'_> {
         let assigns_parameter = statement.assigned().iter().any(|var| self.parameters.contains(&var.id));
         require(!assigns_parameter, site, "an assignment to a parameter")?;
         match &statement.kind {
-            StatementKind::Assign(var, value) => self.expr(value, var.sort),
+            StatementKind::Assign(var, value) | StatementKind::AssignGhost(var, value) => {
+                self.expr(value, var.sort)
+            }
             StatementKind::Havoc(_) | StatementKind::Return => Ok(()),
             StatementKind::Store { location, field, value } => {
                 let field = self.application(Kind::Field, field, std::slice::from_ref(location), site)?;
                 self.expr(value, field.results[0])
             }
             StatementKind::Alloc(var) => require(var.sort == Sort::Loc, site, "an allocation of no location"),
+            StatementKind::Acquire(var, formula) => {
+                require(var.sort == Sort::Loc, site, "an allocation of no location")?;
+                self.expr(formula, Sort::Bool)
+            }
+            StatementKind::Forget(formula)
+            | StatementKind::Release(formula, _)
+            | StatementKind::Check(formula, _) => self.expr(formula, Sort::Bool),
+            StatementKind::Loop(body) => self.block(body),
             StatementKind::Free(location) => self.expr(location, Sort::Loc),
             StatementKind::Call { callee, args, results } => {
                 let callee = self.application(Kind::Procedure, callee, args, site)?;
@@ -257,7 +267,9 @@ fn takes(op: Op, operands: &[Sort], result: Sort) -> bool {
         (Op::Subset, &[a, b]) => a == b && is_unordered(a) && result == Bool,
         (Op::Union, &[a, b]) => a == b && a == result && a.element().is_some(),
         (Op::Difference | Op::Intersection, &[a, b]) => a == b && a == result && is_unordered(a),
-        (Op::Complement, [Sort::LOC_SET]) => result == Sort::LOC_SET,
+        (Op::Shift, [Sort::Loc, Int]) | (Op::Resource(_), [Sort::Loc]) => result == Sort::Loc,
+        (Op::Distance, [Sort::Loc, Sort::Loc]) => result == Int,
+        (Op::Complement | Op::Addresses(_), [Sort::LOC_SET]) => result == Sort::LOC_SET,
         (Op::Length, [Sort::Seq(_)]) => result == Int,
         (Op::Index, &[Sort::Seq(element), Int]) => result == element.into(),
         _ => false,

@@ -70,6 +70,41 @@ fn plain_words(kind: &CheckKind) -> Words {
             "what `borrows` reads may not be written, freed or passed to a callee that does not borrow it too; \
              if the cell is another, say so in `requires` with `**`",
         ],
+        CheckKind::Overflow => [
+            "this does not overflow",
+            "this overflows",
+            "computed here",
+            PART,
+            "bound the operands in the contract or the invariant, test them first, or use a wider or unsigned type",
+        ],
+        CheckKind::Uninitialised => [
+            "this has been given a value",
+            "this uses a value that was never given",
+            "used here",
+            PART,
+            "assign or return a value on every path",
+        ],
+        CheckKind::Order => [
+            "the order of these operands does not matter",
+            "the order of these operands matters",
+            "C evaluates them in any order",
+            PART,
+            "put the call in a statement of its own, or say that the callee only `borrows` what the rest touches",
+        ],
+        CheckKind::Size => [
+            "this size is a whole number of elements",
+            "this size is no whole number of elements",
+            "here",
+            PART,
+            "write the size as a count times `sizeof *p`, and bound the count so that the product does not wrap",
+        ],
+        CheckKind::MissingInvariant => [
+            "this loop is right, as it has no invariant",
+            "this loop has no invariant",
+            "this loop",
+            PART,
+            "write `//@ invariant …;` before it, with what it reads and writes",
+        ],
         CheckKind::Index => [
             "the index is within the sequence",
             "this index is outside the sequence",
@@ -237,7 +272,9 @@ fn follows_loop_or_call(sources: &Sources, item: &Name, site: Site) -> bool {
             }
             met = match &statement.kind {
                 StatementKind::Call { .. } => true,
-                StatementKind::While { body, .. } => walk(body, site, true).map_continue(|_| true)?,
+                StatementKind::While { body, .. } | StatementKind::Loop(body) => {
+                    walk(body, site, true).map_continue(|_| true)?
+                }
                 StatementKind::If { then, otherwise, .. } => {
                     walk(then, site, met)? | walk(otherwise, site, met)?
                 }

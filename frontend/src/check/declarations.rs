@@ -26,7 +26,9 @@ impl<'a> Lowering<'a> {
                 );
                 return self.fail(diagnostic.with_help("it can hold a `seq<loc>`"));
             }
-            DeclarationKind::Field(sort) => Declaration::Field(Arc::new(Field { name, sort: *sort })),
+            DeclarationKind::Field(sort) => {
+                Declaration::Field(Arc::new(Field { name, sort: *sort, storage: None }))
+            }
             DeclarationKind::Constant(sort, None) | DeclarationKind::Function(sort, None) => {
                 Declaration::Symbol(Arc::new(Symbol { name, params, sort: *sort }))
             }

@@ -89,8 +89,9 @@ impl<'a> Problem<'_, 'a> {
             .map(|&(name, sort)| (Name::from(name), sort));
         let plain = script.heap.values().filter(|sort| !script.records.contains_key(*sort)).unique();
         let fields = of_records.chain(plain.map(|&sort| (plain_field(sort), sort)));
-        let fields = fields
-            .map(|(name, sort)| Declaration::Field(Arc::new(Field { name, sort: translator.sort(sort) })));
+        let fields = fields.map(|(name, sort)| {
+            Declaration::Field(Arc::new(Field { name, sort: translator.sort(sort), storage: None }))
+        });
         let symbols =
             script.constants.iter().filter(|(name, _)| !translator.parameters.contains_key(*name)).map(
                 |(&name, sort)| {

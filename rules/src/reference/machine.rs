@@ -18,6 +18,8 @@ pub(super) struct Machine<'a> {
     pub state: State,
     /// The owned cells that may only be read.
     pub borrowed: Locs,
+    /// The resources that exist and that this run or a frame of it owns.
+    pub live: Locs,
     /// The running procedure, and the heap at its entry.
     pub within: Name,
     pub old: Heap,
@@ -49,6 +51,7 @@ impl<'a> Machine<'a> {
             oracle,
             state,
             borrowed: Locs::new(),
+            live: Locs::new(),
             within,
             old,
             calls: Vec::new(),

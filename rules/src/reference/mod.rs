@@ -10,6 +10,7 @@
 //! | `operational_semantics` | the figure of that name |
 //! | `triples` | the section "Triples and Validity", for procedures, calls, loops and lemmas |
 
+mod address;
 mod bag;
 mod env;
 mod evaluator;
@@ -30,6 +31,7 @@ mod value;
 mod why;
 mod witnesses;
 
+pub use address::Address;
 pub use bag::Bag;
 pub use env::Env;
 pub use evaluator::{EvalError, Evaluator, Instance, Logic};

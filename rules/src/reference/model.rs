@@ -31,6 +31,8 @@ pub struct Heap {
     gaps: Locs,
     /// By location, nil first.
     fields: Vec<(Name, Arc<Vec<Value>>)>,
+    /// The value of each resource that has been written.
+    resources: imbl::OrdMap<Loc, Value>,
 }
 
 impl Heap {
@@ -38,7 +40,7 @@ impl Heap {
     pub fn new(theory: &Theory, size: u32) -> Self {
         let column = |sort| Arc::new(vec![Value::default_of(sort); size as usize + 1]);
         let fields = theory.fields.values().map(|field| (field.name.clone(), column(field.sort))).collect();
-        Self { size, gaps: Locs::new(), fields }
+        Self { size, gaps: Locs::new(), fields, resources: imbl::OrdMap::new() }
     }
 
     /// The highest number that a location has had.
@@ -51,6 +53,15 @@ impl Heap {
         (1..=self.size).map(Loc).filter(|location| !self.gaps.contains(location))
     }
 
+    /// The resources that have been written, with their values.
+    pub fn resources(&self) -> impl Iterator<Item = (Loc, &Value)> {
+        self.resources.iter().map(|(&location, value)| (location, value))
+    }
+
+    pub(super) fn resource(&self, location: Loc) -> Option<&Value> {
+        self.resources.get(&location)
+    }
+
     pub fn contains(&self, location: Loc) -> bool {
         (1..=self.size).contains(&location.0) && !self.gaps.contains(&location)
     }
@@ -58,7 +69,7 @@ impl Heap {
     /// The field must be one of the theory's.
     pub fn read(&self, location: Loc, field: &str) -> &Value {
         let column = &self.fields[self.position(field)].1;
-        column.get(location.index()).unwrap_or(&column[0])
+        column.get(location.index()).or_else(|| self.resource(location)).unwrap_or(&column[0])
     }
 
     /// Each field of a location, in the order of their names.
@@ -72,6 +83,12 @@ impl Heap {
     pub fn write(&mut self, location: Loc, field: &str, value: Value) -> Value {
         assert_ne!(location, Loc::NIL, "nil cannot be written");
         let position = self.position(field);
+        if !location.is_plain() {
+            return self
+                .resources
+                .insert(location, value)
+                .unwrap_or_else(|| self.fields[position].1[0].clone());
+        }
         std::mem::replace(&mut Arc::make_mut(&mut self.fields[position].1)[location.index()], value)
     }
 

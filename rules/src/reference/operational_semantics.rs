@@ -66,6 +66,40 @@ impl Machine<'_> {
                 self.state.owned.remove(&location);
                 self.record(site, || Event::Freed(location));
             }
+            StatementKind::Acquire(var, formula) => self.acquire(site, var, formula)?,
+            StatementKind::Forget(formula) => self.forget(site, formula)?,
+            StatementKind::AssignGhost(var, value) => {
+                let value = self.value(value, &self.state.vars)?;
+                self.state.vars.set(var.id, value);
+            }
+            StatementKind::Release(formula, hazard) => {
+                let support = self.ask(site, &self.old, |logic| logic.support(formula, &self.state.vars))?;
+                if let Some(hazard) = *hazard {
+                    self.require_within(site, hazard.into(), &support, &self.state.owned)?;
+                    self.require_writable(site, support.iter().copied())?;
+                    let block = support.iter().map(|cell| cell.address().object).next();
+                    block.into_iter().for_each(|block| self.record(site, || Event::Freed(block)));
+                }
+                for cell in support {
+                    self.state.owned.remove(&cell);
+                    self.live.remove(&cell);
+                }
+            }
+            StatementKind::Check(condition, hazard) => {
+                if !self.value(condition, &self.state.vars)?.as_bool() {
+                    let check = Check { site, kind: (*hazard).into(), conjunct: None };
+                    return Err(match hazard {
+                        _ if hazard.is_unsupported() => self.stop(site, Stop::Rejected),
+                        _ => self.fault(check, Locs::new(), None),
+                    });
+                }
+            }
+            StatementKind::Loop(body) => loop {
+                match self.block(body)? {
+                    Flow::Next => self.tick(site)?,
+                    flow => return Ok(flow),
+                }
+            },
             StatementKind::If { condition, then, otherwise } => {
                 let taken = self.test(condition)?;
                 return self.block(if taken { then } else { otherwise });
@@ -111,7 +145,8 @@ impl Machine<'_> {
 
     /// Whether each location in the value is nil or in the heap.
     pub(super) fn knows(&self, value: &Value) -> bool {
-        value.locations().all(|location| location == Loc::NIL || self.state.heap.contains(location))
+        let mut objects = value.locations().map(|location| location.address().object);
+        objects.all(|object| object == Loc::NIL || self.state.heap.contains(object))
     }
 
     /// The value of an expression in code, which must own what it reads, and whose operators must be defined.
@@ -175,7 +210,8 @@ impl Machine<'_> {
     }
 
     pub(super) fn require_writable(&self, site: Site, cells: impl IntoIterator<Item = Loc>) -> Going<()> {
-        let borrowed: Locs = cells.into_iter().filter(|cell| self.borrowed.contains(cell)).collect();
+        let borrowed: Locs =
+            cells.into_iter().filter(|cell| self.borrowed.contains(cell) && !cell.is_witness()).collect();
         self.require_within(site, CheckKind::Borrowed, &borrowed, &Locs::new())
     }
 

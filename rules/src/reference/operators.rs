@@ -4,7 +4,7 @@ use framelog_core::{Op, Sort};
 use num_bigint::BigInt;
 use num_traits::CheckedEuclid;
 
-use super::{LocSet, Value};
+use super::{Address, LocSet, Value};
 
 /// Repeated squaring or doubling ends here, not in the allocator.
 const INTEGER_BITS: u64 = 1 << 16;
@@ -55,6 +55,15 @@ pub fn operate(op: Op, sort: Sort, operands: &[Value]) -> Result<Value, TooLarge
         (Op::Length, [Seq(a)]) => Value::int(a.size()),
         (Op::Index, [Seq(a), index]) => a.get(index).cloned().unwrap_or_else(|| Value::default_of(sort)),
         (Op::Complement, [Locs(a)]) => Locs(a.clone().complement()),
+
+        (Op::Shift, [Value::Loc(a), Int(bytes)]) => Value::Loc(a.shifted(bytes).ok_or(TooLarge)?),
+        (Op::Distance, [Value::Loc(a), Value::Loc(b)]) => Int(a.distance_from(*b)),
+        (Op::Resource(kind), [Value::Loc(a)]) => Value::Loc(a.resource(kind)),
+        (Op::Addresses(kind), [Locs(a)]) => {
+            let all =
+                a.listed.iter().map(|it| it.address()).filter(|it| it.kind.is_none_or(|own| own == kind));
+            Value::collection(sort, all.map(|it| Value::Loc(Address { kind: None, ..it }.location())))
+        }
         _ => panic!("{op:?} does not take {operands:?}"),
     };
     match &result {

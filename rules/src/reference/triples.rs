@@ -4,6 +4,7 @@
 use framelog_core::build::free_variables;
 use framelog_core::{Contract, Expr, ExprKind, Lemma, Name, Op, Procedure, Site, Statement};
 
+use super::address::{fit, without_witnesses};
 use super::machine::{Going, Machine};
 use super::operational_semantics::Flow;
 use super::{Env, EvalError, Event, Execution, Heap, Loc, Locs, Model, Oracle, Run, State, Stop, Value};
@@ -48,8 +49,10 @@ impl Machine<'_> {
             self.ask(borrows.site, &self.old, |logic| logic.support(borrows, &self.state.vars))?;
         self.state.owned =
             self.ask(requires.site, &self.old, |logic| logic.support(requires, &self.state.vars))?;
+        self.live = self.state.owned.clone();
         match self.state.owned.remove(&Loc::NIL) {
             Some(_) => Err(self.stop(requires.site, Stop::Precondition(None))),
+            None if !fit(&self.live) => Err(self.stop(requires.site, Stop::Rejected)),
             None => Ok(()),
         }
     }
@@ -73,7 +76,7 @@ impl Machine<'_> {
         let support = self.show(exit, CheckKind::Postcondition, ensures, &self.state.vars, &self.old)?;
         self.require_within(exit, CheckKind::Dangling, &support, &self.state.owned)?;
         if !may_leak {
-            self.require_within(exit, CheckKind::Leak, &self.state.owned, &support)?;
+            self.require_within(exit, CheckKind::Leak, &without_witnesses(&self.state.owned), &support)?;
         }
         self.state.owned = support;
         Ok(results.iter().filter_map(|result| self.state.vars.get(result.id).cloned()).collect())
@@ -143,9 +146,10 @@ impl Machine<'_> {
             self.require_within(
                 site,
                 CheckKind::LoopLeak,
-                &self.state.owned,
-                &support.union(self.borrowed.clone()),
+                &without_witnesses(&self.state.owned),
+                &support.clone().union(self.borrowed.clone()),
             )?;
+            self.state.owned = support.union(self.borrowed.clone());
             self.tick(site)?;
         }
         self.take_back(frame);
@@ -176,7 +180,10 @@ impl Machine<'_> {
         frame
     }
 
-    fn take_back(&mut self, frame: Locs) {
+    fn take_back(&mut self, mut frame: Locs) {
+        if frame.get_max().is_some_and(|last| !last.is_plain()) {
+            frame = frame.intersection(self.live.clone());
+        }
         self.state.owned = std::mem::take(&mut self.state.owned).union(frame);
     }
 

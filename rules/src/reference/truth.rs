@@ -106,7 +106,8 @@ impl<'a> Evaluator<'a> {
             let own = self.sp(operand, env, scope.for_support())?;
             for (first, other) in supports.iter().enumerate() {
                 let (smaller, larger) = if own.len() < other.len() { (&own, other) } else { (other, &own) };
-                let shared: Locs = smaller.iter().copied().filter(|at| larger.contains(at)).collect();
+                let shared: Locs =
+                    smaller.iter().copied().filter(|at| larger.contains(at) && !at.is_witness()).collect();
                 if !shared.is_empty() {
                     return Ok(Some(Overlap { operands: [first, second], shared }));
                 }

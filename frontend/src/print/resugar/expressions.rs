@@ -158,6 +158,9 @@ impl Resugarer<'_> {
             (Op::Min, _) => return Written::Call(self.builtin(Builtin::Min, operands)),
             (Op::Max, _) => return Written::Call(self.builtin(Builtin::Max, operands)),
             (Op::Complement, _) => return Written::Call(self.builtin(Builtin::Complement, operands)),
+            (Op::Shift | Op::Distance | Op::Resource(_) | Op::Addresses(_), _) => {
+                unreachable!("`.fl` has no addresses")
+            }
             (Op::Length, _) => return Written::Call(self.builtin(Builtin::Len, operands)),
             (Op::Index, _) => {
                 return Written::Index(

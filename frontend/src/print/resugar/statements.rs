@@ -160,6 +160,12 @@ impl Resugarer<'_> {
             statement.assigned().iter().map(|var| ident(self.variables.name(var))).collect();
         let called = |call| Value::Expr(tree::Expr::new(tree::ExprKind::Call(call), span));
         let kind = match &statement.kind {
+            StatementKind::Acquire(..)
+            | StatementKind::Release(..)
+            | StatementKind::Forget(_)
+            | StatementKind::AssignGhost(..)
+            | StatementKind::Check(..)
+            | StatementKind::Loop(_) => unreachable!("only C has these"),
             StatementKind::Assign(_, value) => {
                 Written::Assign { targets, value: Value::Expr(self.code(value)) }
             }

@@ -107,7 +107,7 @@ impl<'a> Reduction<'a> {
             self.start(wanted.old);
             let declaration =
                 match (self.theory.fields.get(&wanted.name), self.theory.symbols.get(&wanted.name)) {
-                    (Some(field), _) => Declaration::Field(Arc::new(Field { name, sort: field.sort })),
+                    (Some(field), _) => Declaration::Field(Arc::new(Field { name, ..(**field).clone() })),
                     (_, Some(symbol)) => Declaration::Symbol(Arc::new(Symbol { name, ..(**symbol).clone() })),
                     _ => Declaration::Definition(Arc::new(self.definition(
                         name,

@@ -161,7 +161,15 @@ impl Context {
             StatementKind::Havoc(_) | StatementKind::Unfold { .. } | StatementKind::Use { .. } => {
                 (after, Rule::Skip)
             }
-            StatementKind::While { .. } | StatementKind::Block(..) | StatementKind::Leave(_) => {
+            StatementKind::Acquire(..)
+            | StatementKind::Release(..)
+            | StatementKind::Forget(_)
+            | StatementKind::AssignGhost(..)
+            | StatementKind::Check(..) => unreachable!("only C has these"),
+            StatementKind::While { .. }
+            | StatementKind::Loop(_)
+            | StatementKind::Block(..)
+            | StatementKind::Leave(_) => {
                 return Err(Refusal::Loop(statement.site));
             }
             StatementKind::Call { .. } => return Err(Refusal::Call(statement.site)),

@@ -79,9 +79,8 @@ pub(super) fn bounds(shapes: &[Shape]) -> Vec<Guess> {
                 &[at_most.clone(), build::implies(not_empty.clone(), at_most)],
             );
         }
-        for field in measure.fields_of(Sort::Int) {
-            let at_start =
-                build::eq(value.clone(), build::read(field, Sort::Int, setting.draft.var("x", Sort::Loc)));
+        for (field, key) in measure.keys(&setting.draft.var("x", Sort::Loc)) {
+            let at_start = build::eq(value.clone(), key);
             setting.guess(&format!("is_first_{field}"), &[build::implies(not_empty.clone(), at_start)]);
         }
         guesses.extend(setting.guesses);
@@ -145,9 +144,7 @@ pub(super) fn elements(shapes: &[Shape]) -> Vec<Guess> {
             let x = setting.draft.var("x", Sort::Loc);
             let params = structure.extras().filter(|(_, param)| param.sort == Sort::Int);
             let params = params.map(|(at, param)| (&param.name, setting.draft.extra(structure, at, "")));
-            let firsts =
-                structure.fields_of(Sort::Int).map(|field| (field, build::read(field, Sort::Int, x.clone())));
-            for ((name, bound), orders) in params.chain(firsts).cartesian_product(Order::ALL) {
+            for ((name, bound), orders) in params.chain(structure.keys(&x)).cartesian_product(Order::ALL) {
                 let name = format!("{}_{}_{}_{name}", structure.name(), collection.name(), orders[0].word());
                 let lemma =
                     |ensures| setting.draft.lemma(name.clone(), [setting.apply(structure, "")], ensures);

@@ -21,7 +21,7 @@ fn continuations<'a>(shapes: &'a [Shape<'a>]) -> impl Iterator<Item = (&'a Shape
 
 /// That the segment does not run past the place where the rest stops.
 fn stops_short(draft: &Draft, front: &Expr, rest: &Shape) -> Expr {
-    outside(&if rest.is_segment() { draft.var("z", Sort::Loc) } else { build::nil() }, front)
+    outside(&if rest.is_segment() { rest.cell(&draft.var("z", Sort::Loc)) } else { build::nil() }, front)
 }
 
 pub(super) fn functions(shapes: &[Shape]) -> Vec<Guess> {
@@ -87,12 +87,12 @@ pub(super) fn predicates(shapes: &[Shape]) -> Vec<Guess> {
         guesses.push(vec![draft.lemma(
             format!("{}_ends_outside", segment.name()),
             [holds.clone()],
-            outside(&y, &holds),
+            outside(&segment.cell(&y), &holds),
         )]);
         for (at, _) in segment.extras().filter(|&(at, param)| {
             param.sort == Sort::Loc && matches!(segment.purposes[at], Purpose::Final(_))
         }) {
-            let inside = member(draft.extra(segment, at, ""), build::sp(holds.clone()));
+            let inside = member(segment.cell(&draft.extra(segment, at, "")), build::sp(holds.clone()));
             let name = format!("{}_holds_its_last", segment.name());
             guesses.push(vec![draft.lemma(name, [holds.clone()], build::implies(differ(&x, &y), inside))]);
         }
@@ -170,7 +170,8 @@ impl<'a> Composition<'a> {
         let before = segment
             .extras()
             .filter(|&(at, param)| param.sort == Sort::Loc && segment.purposes[at] == Purpose::Carried);
-        let apart = build::and(before.map(|(at, _)| outside(&draft.extra(segment, at, ""), back)));
+        let apart =
+            build::and(before.map(|(at, _)| outside(&segment.cell(&draft.extra(segment, at, "")), back)));
         let plain = [build::boolean(true), apart].into_iter().dedup().map(join).collect_vec();
         let bridged = self
             .bridges(shapes)
@@ -196,7 +197,7 @@ impl<'a> Composition<'a> {
             )]);
         }
         if !segment.purposes.contains(&Purpose::Carried) {
-            let requires = [whole.clone(), member(y.clone(), build::sp(whole.clone()))];
+            let requires = [whole.clone(), member(segment.cell(&y), build::sp(whole.clone()))];
             let ensures = build::and([front.clone(), is_split, stops_short(draft, front, rest)]);
             guesses.push(vec![draft.lemma(name("splits"), requires, ensures)]);
         }
@@ -213,12 +214,12 @@ impl<'a> Composition<'a> {
         let [x, y, z] = self.draft.locations();
         let goes_on = differ(&y, &if self.rest.is_segment() { z } else { build::nil() });
         let mut bridges = Vec::new();
-        for (field, other) in self
+        for ((_, key), other) in self
             .segment
-            .fields_of(Sort::Int)
+            .keys(&y)
+            .into_iter()
             .cartesian_product(shapes.iter().filter(|other| other.fits(self.segment)))
         {
-            let key = build::read(field, Sort::Int, y.clone());
             let value = apply_with(other, &x, &y, |_| key.clone());
             let orders = Order::ALL.into_iter().flat_map(|[strict, lax]| [lax, strict]);
             let variants =

@@ -1,6 +1,6 @@
 //! What the parameters of a recursive definition are for.
 
-use framelog_core::{Definition, DefinitionKind, Expr, ExprKind, Name, Op, Sort, Var};
+use framelog_core::{Definition, DefinitionKind, Expr, ExprKind, Name, Op, Sort, Var, build};
 use itertools::Itertools;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,8 +20,8 @@ pub(super) enum Purpose {
 pub(super) struct Shape<'a> {
     pub(super) definition: &'a Definition,
     pub(super) purposes: Vec<Purpose>,
-    /// The fields that it reads at its start, with their sorts.
-    fields: Vec<(&'a Name, Sort)>,
+    /// The fields that it reads at its start, with their sorts and where it reads them.
+    fields: Vec<(&'a Name, Sort, &'a Expr)>,
 }
 
 impl<'a> Shape<'a> {
@@ -38,15 +38,17 @@ impl<'a> Shape<'a> {
             |at: usize| calls.iter().all(|args| args.get(at).is_some_and(|arg| is(arg, &params[at])));
         let fields_at = |param: &Var| {
             let reads = parts.iter().filter_map(|part| match &*part.kind {
-                ExprKind::Read(field, location) if is(location, param) => Some((field, part.sort)),
+                ExprKind::Read(field, location) if is(object(location), param) => {
+                    Some((field, part.sort, location))
+                }
                 _ => None,
             });
-            reads.unique().collect_vec()
+            reads.unique_by(|read| read.0).collect_vec()
         };
         let compared = |a: usize, b: usize| {
             parts.iter().any(|part| match &*part.kind {
                 ExprKind::Op(Op::Eq | Op::Le | Op::Lt, sides) => {
-                    [a, b].iter().all(|&at| sides.iter().any(|side| is(side, &params[at])))
+                    [a, b].iter().all(|&at| sides.iter().any(|side| is(object(side), &params[at])))
                 }
                 _ => false,
             })
@@ -95,8 +97,21 @@ impl<'a> Shape<'a> {
         params.filter(|&(at, _)| !matches!(self.purposes[at], Purpose::Start | Purpose::Stop))
     }
 
-    pub(super) fn fields_of(&self, sort: Sort) -> impl Iterator<Item = &Name> {
+    fn fields_of(&self, sort: Sort) -> impl Iterator<Item = &Name> {
         self.fields.iter().filter(move |field| field.1 == sort).map(|field| field.0)
+    }
+
+    /// A location that the definition reads for each of its nodes, at this node. Nil stands for itself.
+    pub(super) fn cell(&self, node: &Expr) -> Expr {
+        let link = self.fields.iter().min_by_key(|field| field.1 != Sort::Loc).expect("it walks the heap");
+        if *node.kind == ExprKind::Nil { node.clone() } else { moved(link.2, node) }
+    }
+
+    /// The integer fields of a node.
+    pub(super) fn keys(&self, node: &Expr) -> Vec<(&Name, Expr)> {
+        let keys = self.fields.iter().filter(|field| field.1 == Sort::Int);
+        keys.map(|&(field, sort, location)| (field, build::read(field, sort, moved(location, node))))
+            .collect()
     }
 
     /// Whether it follows only pointers that the other follows too.
@@ -112,4 +127,23 @@ impl<'a> Shape<'a> {
 
 fn is(expr: &Expr, param: &Var) -> bool {
     matches!(&*expr.kind, ExprKind::Var(var) if var.id == param.id)
+}
+
+/// The address that a location is a member of.
+fn object(location: &Expr) -> &Expr {
+    match &*location.kind {
+        ExprKind::Op(Op::Resource(_), operands) => object(&operands[0]),
+        ExprKind::Op(Op::Shift, operands) if matches!(*operands[1].kind, ExprKind::Int(_)) => {
+            object(&operands[0])
+        }
+        _ => location,
+    }
+}
+
+/// The same member of another node.
+fn moved(location: &Expr, node: &Expr) -> Expr {
+    match &*location.kind {
+        ExprKind::Var(_) => node.clone(),
+        _ => build::map_children(location, |operand| moved(operand, node)),
+    }
 }

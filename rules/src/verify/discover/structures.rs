@@ -53,7 +53,7 @@ fn part(structure: &Shape) -> Option<Guess> {
     let [x, y, z] = draft.locations();
     let (whole, part) = (draft.apply(structure, &x, &z, ""), draft.apply(structure, &y, &z, ""));
     let inside = build::relation(Op::Subset, build::sp(part.clone()), build::sp(whole.clone()));
-    let requires = [whole.clone(), member(y, build::sp(whole))];
+    let requires = [whole.clone(), member(structure.cell(&y), build::sp(whole))];
     Some(vec![draft.lemma(format!("{}_from_node", structure.name()), requires, build::and([part, inside]))])
 }
 

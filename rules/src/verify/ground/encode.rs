@@ -3,6 +3,7 @@
 //! A relation is one function for each heap. A set is its membership predicate and a multiset its count, and
 //! what is said of all elements is asserted at each element that the query asks about.
 
+use num_bigint::BigInt;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -11,7 +12,7 @@ use super::prefixes::Sequences;
 use crate::interrupt;
 use crate::verify::kernel::{Assertions, Rule};
 use crate::verify::smt::{Formulas, FunctionId, Instance, NodeId, Operator, Schema, Sort};
-use crate::verify::term::{Head, Term, Terms, Ty};
+use crate::verify::term::{Head, Range, Term, Terms, Ty};
 
 /// About how many instances of comparisons a query may have.
 const INSTANCES: usize = 12_000;
@@ -82,7 +83,7 @@ impl<'a> Encoder<'a> {
             }
         }
         if !instances.is_empty() {
-            let placeholder = self.formulas.declare("element".to_owned(), Vec::new(), LOCATION);
+            let placeholder = self.formulas.declare("element".to_owned(), Vec::new(), self.sort(Ty::Loc));
             let placeholder = self.node(Operator::Apply(placeholder), &[]);
             let all = self.comparisons_at(Ty::Loc, placeholder);
             let formula = self.node(Operator::And, &all);
@@ -124,7 +125,17 @@ impl<'a> Encoder<'a> {
         self.node(Operator::Or, &[negated, conclusion])
     }
 
-    fn int(&mut self, value: i32) -> NodeId {
+    /// Locations are integers only where there is arithmetic on them.
+    pub(super) fn sort(&self, ty: Ty) -> Sort {
+        match ty {
+            Ty::Loc if !self.terms.has_shifts() => LOCATION,
+            Ty::Int | Ty::Loc => Sort::Int,
+            Ty::Bool => Sort::Bool,
+            _ => NAME,
+        }
+    }
+
+    pub(super) fn int(&mut self, value: impl Into<BigInt>) -> NodeId {
         self.node(Operator::Int(Box::new(value.into())), &[])
     }
 
@@ -160,17 +171,16 @@ impl<'a> Encoder<'a> {
             Head::True => Operator::Bool(true),
             Head::False => Operator::Bool(false),
             Head::Numeral(_) => Operator::Int(Box::new(terms.numeral(term).cloned().unwrap_or_default())),
-            Head::Not => Operator::Not,
-            Head::And => Operator::And,
-            Head::Or => Operator::Or,
-            Head::Ite => Operator::Ite,
-            Head::Eq | Head::Identical => Operator::Eq,
-            Head::Le => Operator::Le,
-            Head::Add => Operator::Add,
-            Head::Sub => Operator::Sub,
-            Head::Mul => Operator::Mul,
-            Head::Div => Operator::Div,
-            Head::Mod => Operator::Mod,
+            head if let Some(operator) = operator(head) => operator,
+            Head::Read(field) if let Some(range) = terms.field_range(field) => {
+                let value = self.uninterpreted(term, Facet::Value, None);
+                let [least, greatest] = range.clone().map(|bound| self.int(bound));
+                for sides in [[least, value], [value, greatest]] {
+                    let bound = self.node(Operator::Le, &sides);
+                    self.assert(bound, "a field is within its range");
+                }
+                return value;
+            }
             Head::Member => {
                 let element = self.value(args[0]);
                 return self.member(element, args[1]);
@@ -210,13 +220,15 @@ impl<'a> Encoder<'a> {
             (Head::Symbol(_), args) => (None, args),
             _ => (Some(term), &[][..]),
         };
-        let mut domain: Vec<Sort> = args.iter().map(|&arg| sort(terms.ty(arg))).collect();
+        let mut domain: Vec<Sort> = args.iter().map(|&arg| self.sort(terms.ty(arg))).collect();
         let (own, range) = match facet {
-            Facet::Value => (None, sort(ty)),
-            Facet::Content => (ty.element().map(sort), if counts(ty) { Sort::Int } else { Sort::Bool }),
+            Facet::Value => (None, self.sort(ty)),
+            Facet::Content => {
+                (ty.element().map(|it| self.sort(it)), if counts(ty) { Sort::Int } else { Sort::Bool })
+            }
             Facet::Prefix => (Some(SEQUENCE), SEQUENCE),
             Facet::Length => (None, Sort::Int),
-            Facet::Element => (Some(Sort::Int), ty.element().map_or(NAME, sort)),
+            Facet::Element => (Some(Sort::Int), ty.element().map_or(NAME, |it| self.sort(it))),
         };
         domain.extend(own);
         let operands: Nodes = args.iter().map(|&arg| self.value(arg)).chain(extra).collect();
@@ -272,6 +284,9 @@ impl<'a> Encoder<'a> {
                     [self.value(args[0]), self.content(args[1], element), self.content(args[2], element)];
                 self.node(Operator::Ite, &operands)
             }
+            Head::BigUnion if let Some(range) = self.terms.range(collection) => {
+                self.in_range(&range, element)
+            }
             Head::Union | Head::Difference | Head::Intersection | Head::Complement => {
                 let operands: Nodes = args.iter().map(|&operand| self.content(operand, element)).collect();
                 if counts { self.count_of(head, &operands) } else { self.membership_of(head, &operands) }
@@ -288,6 +303,32 @@ impl<'a> Encoder<'a> {
         };
         self.contents.insert((collection, element), content);
         content
+    }
+
+    /// Only one value of the variable can give the address, so the guard is asked of that.
+    fn in_range(&mut self, range: &Range, address: NodeId) -> NodeId {
+        let (zero, stride) = (self.int(0), self.int(range.stride.clone()));
+        let start = self.value_at(range.address, (range.variable, zero));
+        let distance = self.node(Operator::Sub, &[address, start]);
+        let [index, rest] = [Operator::Div, Operator::Mod].map(|it| self.node(it, &[distance, stride]));
+        let mut admitted = self.value_at(range.guard, (range.variable, index));
+        if range.is_negated {
+            admitted = self.node(Operator::Not, &[admitted]);
+        }
+        let is_aligned = self.node(Operator::Eq, &[rest, zero]);
+        self.node(Operator::And, &[is_aligned, admitted])
+    }
+
+    fn value_at(&mut self, term: Term, binding: (Term, NodeId)) -> NodeId {
+        match operator(self.terms.head(term)) {
+            _ if term == binding.0 => binding.1,
+            Some(operator) if self.terms.is_open(term) => {
+                let operands: Nodes =
+                    self.terms.args(term).iter().map(|&arg| self.value_at(arg, binding)).collect();
+                self.node(operator, &operands)
+            }
+            _ => self.value(term),
+        }
     }
 
     fn membership_of(&mut self, head: Head, operands: &[NodeId]) -> NodeId {
@@ -317,15 +358,23 @@ impl<'a> Encoder<'a> {
     }
 }
 
-fn counts(ty: Ty) -> bool {
-    !ty.is_set()
+fn operator(head: Head) -> Option<Operator> {
+    Some(match head {
+        Head::Not => Operator::Not,
+        Head::And => Operator::And,
+        Head::Or => Operator::Or,
+        Head::Ite => Operator::Ite,
+        Head::Eq | Head::Identical => Operator::Eq,
+        Head::Le => Operator::Le,
+        Head::Add | Head::Shift => Operator::Add,
+        Head::Sub | Head::Distance => Operator::Sub,
+        Head::Mul => Operator::Mul,
+        Head::Div => Operator::Div,
+        Head::Mod => Operator::Mod,
+        _ => return None,
+    })
 }
 
-pub(super) fn sort(ty: Ty) -> Sort {
-    match ty {
-        Ty::Bool => Sort::Bool,
-        Ty::Int => Sort::Int,
-        Ty::Loc => LOCATION,
-        _ => NAME,
-    }
+fn counts(ty: Ty) -> bool {
+    !ty.is_set()
 }

@@ -76,6 +76,7 @@ pub(super) struct Instances<'a> {
     /// The elements as of the last round in which new ones could set off instances.
     pub(super) early_elements: TermSet,
     pub(super) early_indices: TermSet,
+    pub(super) early_reads: Vec<Term>,
     universals: Vec<Cow<'a, Universal>>,
     pub(super) positions: Positions,
     /// The unions over quantified variables.
@@ -89,7 +90,13 @@ impl<'a> Instances<'a> {
     pub(super) fn new(terms: &'a mut Terms, problem: &Problem<'a>, known: &'a View<'a>) -> Self {
         let mut rewriter = Rewriter::new(known);
         let touched = terms.touched_since(problem.sequents[problem.sequents.len() - 1].touched, |_| false);
-        let anchors = touched.into_iter().map(|location| rewriter.normal(terms, location)).collect();
+        let anchors = touched
+            .into_iter()
+            .map(|location| {
+                let normal = rewriter.normal(terms, location);
+                terms.object(normal)
+            })
+            .collect();
         let universals = problem.universals.into_iter().flatten().map(Cow::Borrowed).collect();
         let (uses, given, present, selection, early_elements, positions, unions, arguments, pending) =
             Default::default();
@@ -105,6 +112,7 @@ impl<'a> Instances<'a> {
             selection,
             early_elements,
             early_indices: TermSet::default(),
+            early_reads: Vec::new(),
             universals,
             positions,
             unions,
@@ -124,7 +132,7 @@ impl<'a> Instances<'a> {
                 && !self.terms.is_open(location)
             {
                 let location = self.normal(location);
-                self.anchors.insert(location);
+                self.anchors.insert(self.terms.object(location));
             }
         }
     }
@@ -158,6 +166,8 @@ impl<'a> Instances<'a> {
             }
             if round < self.depth.lemma_rounds {
                 self.early_indices = self.indices();
+                let reads = self.present.iter().filter(|(head, _)| matches!(head, Head::Read(_)));
+                self.early_reads = reads.flat_map(|(_, reads)| reads).copied().collect();
                 self.early_elements = self.selection.elements.clone();
             }
             let mut found = self.members_of_unions();
@@ -271,6 +281,15 @@ impl<'a> Instances<'a> {
         }
         match head {
             Head::Forall => return self.quantifier(term, used, earlier),
+            Head::BigUnion if self.terms.range(term).is_some() => {
+                let parts = self.terms.subterms_where(term, |part| self.terms.is_open(part) || part == term);
+                for part in parts.into_iter().skip(1) {
+                    if !self.terms.is_open(part) {
+                        self.visit(part, used);
+                    }
+                }
+                return;
+            }
             Head::BigUnion => return self.unions.extend([term]),
             Head::Apply(_) | Head::Earlier(_) | Head::Symbol(_) | Head::Read(_) => {
                 if earlier.is_none() {

@@ -184,13 +184,36 @@ impl<'m, 'a> Matcher<'m, 'a> {
         if self.is_focused() && self.search.terms.ty(variable) == Ty::Loc {
             return;
         }
-        for value in self.guesses(variable, patterns.is_empty()) {
+        let indices = self.array_indices(variable);
+        let guesses =
+            self.guesses(variable, patterns.is_empty() && (indices.is_empty() || self.search.depth.loose));
+        for value in indices.into_iter().chain(guesses) {
             if tried.insert(value) {
                 let mut more = binding.clone();
                 more.pairs.push((variable, value));
                 self.complete(more);
             }
         }
+    }
+
+    /// Where the formula reads an array at a variable, the indices at which the query reads any array of that field.
+    fn array_indices(&mut self, variable: Term) -> TermSet {
+        let (terms, mut indices) = (&mut *self.search.terms, TermSet::default());
+        if terms.ty(variable) != Ty::Int || !terms.has_shifts() {
+            return indices;
+        }
+        let inside = terms.subterms_where(self.universal.theorem.body(), |term| terms.is_open(term));
+        for read in inside {
+            let (head @ Head::Read(_), &[_, pattern]) = (terms.head(read), terms.args(read)) else {
+                continue;
+            };
+            for &other in &self.search.early_reads {
+                if terms.head(other) == head {
+                    indices.extend(terms.index_at(pattern, variable, terms.args(other)[1]));
+                }
+            }
+        }
+        indices
     }
 
     /// Values for a variable that is an element of a collection, or that no pattern holds.

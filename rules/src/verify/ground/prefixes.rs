@@ -6,7 +6,7 @@
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::encode::{Encoder, Facet, SEQUENCE, sort};
+use super::encode::{Encoder, Facet, SEQUENCE};
 use crate::verify::smt::{FunctionId, NodeId, Operator, Sort};
 use crate::verify::term::{Head, Term, TermSet};
 
@@ -36,7 +36,7 @@ struct Constructors {
 impl Encoder<'_> {
     pub(super) fn equal_before_end(&mut self, equation: Term) -> NodeId {
         let element = self.terms.ty(self.terms.args(equation)[0]).element();
-        let end = self.constructors(element.map_or(Sort::Int, sort)).end;
+        let end = self.constructors(element.map_or(Sort::Int, |it| self.sort(it))).end;
         self.equal_before(equation, end)
     }
 
@@ -103,7 +103,7 @@ impl Encoder<'_> {
     }
 
     fn cons(&mut self, element: Term, tail: NodeId) -> NodeId {
-        let Constructors { end, cons, first, rest } = self.constructors(sort(self.terms.ty(element)));
+        let Constructors { end, cons, first, rest } = self.constructors(self.sort(self.terms.ty(element)));
         let element = self.value(element);
         let whole = self.node(Operator::Apply(cons), &[element, tail]);
         for (selector, part) in [(first, element), (rest, tail)] {

@@ -30,8 +30,11 @@ impl Inference<'_, '_> {
     pub(super) fn infer_nil_is_outside(&mut self, predicate: RelationId) {
         let terms = &mut self.definitions.terms;
         let premise = terms.generic_application(predicate);
-        let conclusions = vec![terms.outside(Term::NIL, terms.relation(predicate).footprint)];
-        let claim = Claim { params: terms.relation(predicate).params.clone(), premise, conclusions };
-        self.try_claim(&claim, Method::Stages(predicate));
+        for set in terms.address_sets(terms.relation(predicate).footprint).into_iter().unique() {
+            let terms = &mut self.definitions.terms;
+            let conclusions = vec![terms.outside(Term::NIL, set)];
+            let claim = Claim { params: terms.relation(predicate).params.clone(), premise, conclusions };
+            self.try_claim(&claim, Method::Stages(predicate));
+        }
     }
 }

@@ -1,5 +1,8 @@
 //! Turns each group of definitions into relations: values, supports and, for functions, where they end.
 
+use crate::verify::term::KindId;
+use framelog_core::{ExprKind, Op};
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use framelog_core::dependence::Dependence;
@@ -26,7 +29,7 @@ impl Definitions {
     pub(crate) fn new(fields: &[Arc<Field>], symbols: &[Arc<Symbol>]) -> Self {
         let (mut terms, mut names) = (Terms::new(), Names::default());
         for field in fields {
-            names.fields.insert(field.name.clone(), terms.add_field(&field.name, field.sort.into()));
+            names.fields.insert(field.name.clone(), terms.add_field(field));
         }
         for symbol in symbols {
             names.symbols.insert(symbol.name.clone(), terms.add_symbol(&symbol.name));
@@ -62,12 +65,18 @@ impl Definitions {
         let is_function = group[0].kind == DefinitionKind::Function;
         let all = group.iter().map(|member| vec![true; member.params.len()]).collect_vec();
         let whole = group.iter().map(|it| &**it).zip(all.iter().map(Vec::as_slice)).collect_vec();
-        let values = self.declare(if is_function { Role::Function } else { Role::Predicate }, &whole);
-        let supports = dependence.reads_heap(&group[0].name).then(|| self.declare(Role::Support, &read));
-        let ends = is_function.then(|| self.declare(Role::Ends, &called));
+        let values = self.declare(if is_function { Role::Function } else { Role::Predicate }, None, &whole);
+        let kinds = if dependence.reads_heap(&group[0].name) { self.kinds(group) } else { Vec::new() };
+        let supports =
+            kinds.into_iter().map(|kind| (kind, self.declare(Role::Support, kind, &read))).collect_vec();
+        let ends = is_function.then(|| self.declare(Role::Ends, None, &called));
         for (at, member) in group.iter().enumerate() {
-            let nothing = self.terms.empty(Ty::LOC_SET);
-            let cells = supports.as_ref().map_or(nothing, |ids| self.application(ids[at], read[at]));
+            let parts = supports.iter().map(|(kind, ids)| {
+                let addresses = self.application(ids[at], read[at]);
+                kind.map_or(addresses, |kind| self.terms.resources(vec![(kind, addresses)]))
+            });
+            let parts = parts.collect_vec();
+            let cells = self.terms.cells(&parts);
             let ends = ends.as_ref().map_or(Term::TRUE, |ids| self.application(ids[at], called[at]));
             let value = self.terms.generic_application(values[at]);
             self.names
@@ -76,15 +85,22 @@ impl Definitions {
         }
         let mut bodies = group.iter().map(|member| self.body(member)).collect_vec();
 
-        if let Some(ids) = supports {
+        for (kind, ids) in &supports {
             let members = (0..group.len()).map(|at| {
-                let equation = self.narrowed(bodies[at].support.cells, read[at], Some(values[0]), true);
-                (ids[at], equation, self.terms.generic_application(ids[at]))
+                let cells = bodies[at].support.cells;
+                let cells = kind.map_or(cells, |kind| self.terms.addresses(cells, kind));
+                (ids[at], self.narrowed(cells, read[at], Some(values[0]), true), Term::FALSE)
             });
             let members = members.collect_vec();
             self.terms.define(&members);
-            let equal = self.twin(&ids).or_else(|| self.equal_support(&ids, oracle));
-            self.adopt(&ids, equal, group, &mut bodies);
+            let equal = self.twin(ids).or_else(|| self.equal_support(ids, oracle));
+            self.adopt(ids, equal, group, &mut bodies);
+        }
+        // The addresses of one kind depend on fields of the others, so the footprint is the whole support.
+        for (at, member) in group.iter().enumerate() {
+            let footprint =
+                self.narrowed(self.names.definitions[&member.name].support.cells, read[at], None, true);
+            supports.iter().for_each(|(_, ids)| self.terms.set_footprint(ids[at], footprint));
         }
         if let Some(ids) = ends {
             let members = (0..group.len()).map(|at| {
@@ -110,7 +126,26 @@ impl Definitions {
         self.relations.extend(values);
     }
 
-    fn declare(&mut self, role: Role, group: &[Narrowed]) -> Vec<RelationId> {
+    /// The kinds of resource that a group's supports may hold, or just `None` if they hold cells.
+    fn kinds(&self, group: &[Arc<Definition>]) -> Vec<Option<KindId>> {
+        let mut kinds = BTreeSet::new();
+        for part in group.iter().flat_map(|member| member.body.descendants()) {
+            match &*part.kind {
+                ExprKind::Op(Op::Resource(kind), _) => _ = kinds.insert((*kind).into()),
+                ExprKind::Apply(name, _) => {
+                    let used = self.names.definitions.get(name).map(|it| it.support.cells);
+                    let resources = used.filter(|&cells| self.terms.is_resources(cells));
+                    kinds.extend(
+                        resources.into_iter().flat_map(|it| self.terms.kinds(it)).map(|(kind, _)| kind),
+                    );
+                }
+                _ => {}
+            }
+        }
+        if kinds.is_empty() { vec![None] } else { kinds.into_iter().map(Some).collect() }
+    }
+
+    fn declare(&mut self, role: Role, kind: Option<KindId>, group: &[Narrowed]) -> Vec<RelationId> {
         let members = group.iter().map(|&(member, kept)| {
             let ty = match role {
                 Role::Predicate | Role::Function => member.body.sort.into(),
@@ -119,7 +154,7 @@ impl Definitions {
             };
             let positions = kept.iter().positions(|&kept| kept).collect_vec();
             let params = positions.iter().map(|&at| member.params[at].sort.into()).collect();
-            (Meaning { definition: member.name.clone(), positions }, params, ty)
+            (Meaning { definition: member.name.clone(), positions, kind }, params, ty)
         });
         self.terms.declare_group(role, members.collect())
     }

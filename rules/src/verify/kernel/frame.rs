@@ -12,8 +12,9 @@ impl Equation {
         let heap = terms.args(term)[0];
         let (head, history) = terms.parts(heap);
         let (condition, value) = match head {
-            Head::Havoc(_) => {
+            Head::Havoc(changed) => {
                 let footprint = footprint(terms, term, history[0]);
+                let footprint = terms.holding(footprint, changed);
                 (terms.subset(footprint, history[1]), in_heap(terms, term, history[0]))
             }
             Head::Join => (Term::TRUE, across_join(terms, term, &history)),
@@ -45,12 +46,13 @@ fn across_stores(terms: &mut Terms, term: Term, mut heap: Term) -> (Term, Term) 
     let mut writes = Vec::new();
     while let (Head::Store(field), &[before, guard, location, ..]) = (terms.head(heap), terms.args(heap)) {
         if FieldSet::of(field).meets(fields) {
-            writes.push((guard, location));
+            writes.push((guard, field, location));
         }
         heap = before;
     }
     let footprint = footprint(terms, term, heap);
-    let misses = writes.into_iter().rev().map(|(guard, location)| {
+    let misses = writes.into_iter().rev().map(|(guard, field, address)| {
+        let location = terms.place_of(field, address);
         let miss = terms.outside(location, footprint);
         terms.implies(guard, miss)
     });
@@ -61,9 +63,16 @@ fn across_stores(terms: &mut Terms, term: Term, mut heap: Term) -> (Term, Term) 
 /// The footprint that an application or read has in another heap, its arguments' values being fixed.
 fn footprint(terms: &mut Terms, term: Term, heap: Term) -> Term {
     let args = Args::from_slice(&terms.args(term)[1..]);
-    match terms.applied(term) {
-        Some(id) => terms.instantiate(terms.relation(id).footprint, heap, &args),
-        None => terms.cell(args[0]),
+    match terms.head(term) {
+        Head::Apply(id) => {
+            let footprint = terms.holding(terms.relation(id).footprint, terms.relation(id).fields);
+            terms.instantiate(footprint, heap, &args)
+        }
+        Head::Read(field) => {
+            let location = terms.place_of(field, args[0]);
+            terms.cell(location)
+        }
+        _ => unreachable!("only applications and reads are framed"),
     }
 }
 

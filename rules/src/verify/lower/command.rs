@@ -22,7 +22,12 @@ pub(crate) enum CommandKind {
     },
     Alloc(Var),
     Free(Expr),
+    Acquire(Var, Expr),
+    Release(Expr, Option<CheckKind>),
+    Forget(Expr),
+    AssignGhost(Var, Expr),
     Assert(Expr),
+    Check(Expr, CheckKind),
     Assume(Expr),
     /// Hints, which change nothing.
     Unfold(Name, Vec<Expr>),
@@ -47,6 +52,8 @@ pub(crate) enum CommandKind {
     Leave(Label),
     /// Runs its body until that leaves it. It follows an `Inhale`, after which one turn stands for all.
     Repeat(Vec<Command>),
+    /// The same with nothing to stand for the earlier turns, so that it can only be run.
+    Iterate(Vec<Command>),
     /// Runs the body with no variables but the parameters, and with `old` meaning now. Then assigns to each outer
     /// variable of `results` the inner one.
     Scope {

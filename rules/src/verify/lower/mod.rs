@@ -59,6 +59,16 @@ impl Lowering<'_, '_> {
             }
             StatementKind::Alloc(var) => CommandKind::Alloc(var.clone()),
             StatementKind::Free(location) => CommandKind::Free(location.clone()),
+            StatementKind::Acquire(var, formula) => CommandKind::Acquire(var.clone(), formula.clone()),
+            StatementKind::Release(formula, hazard) => {
+                CommandKind::Release(formula.clone(), hazard.map(Into::into))
+            }
+            StatementKind::Check(condition, hazard) => {
+                CommandKind::Check(condition.clone(), (*hazard).into())
+            }
+            StatementKind::Forget(formula) => CommandKind::Forget(formula.clone()),
+            StatementKind::AssignGhost(var, value) => CommandKind::AssignGhost(var.clone(), value.clone()),
+            StatementKind::Loop(body) => CommandKind::Iterate(self.block(body)),
             StatementKind::Assert(formula) => CommandKind::Assert(formula.clone()),
             StatementKind::Assume(formula) => CommandKind::Assume(formula.clone()),
             StatementKind::Unfold { definition, args } => {

@@ -24,9 +24,9 @@ impl Modifies {
         for statement in Statement::all(block) {
             match &statement.kind {
                 StatementKind::Store { field, .. } => fields.push(field.clone()),
-                StatementKind::Alloc(_) => allocates = true,
-                StatementKind::Free(_) => frees = true,
-                StatementKind::Call { .. } => return Self::anything(vars),
+                StatementKind::Alloc(_) | StatementKind::Acquire(..) => allocates = true,
+                StatementKind::Free(_) | StatementKind::Release(..) => frees = true,
+                StatementKind::Call { .. } | StatementKind::Forget(_) => return Self::anything(vars),
                 _ => {}
             }
         }

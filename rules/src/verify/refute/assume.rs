@@ -36,7 +36,7 @@ impl<'p> Run<'_, 'p> {
                 let mut fence = self.fence;
                 for operand in self.syntax.by_urgency(operands) {
                     let support = self.inhale(operand, fence, scope)?;
-                    fence.cells |= support;
+                    fence.cells |= support - self.places.witnesses;
                     self.read |= support;
                 }
                 Ok(())
@@ -66,7 +66,8 @@ impl<'p> Run<'_, 'p> {
             }
             ExprKind::Quantified { quantifier: Quantifier::Exists, vars, guard, body }
                 if let guard = Guard::of(vars, guard)
-                    && guard.open.iter().all(|var| var.sort != Sort::Loc) =>
+                    && guard.open.iter().all(|var| var.sort != Sort::Loc)
+                    && !self.syntax.traits(formula).indexes_memory =>
             {
                 // The support is that at all values, and only one is looked at.
                 self.partial |= !guard.open.is_empty() && self.syntax.traits(formula).has_locations;

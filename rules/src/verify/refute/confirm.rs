@@ -76,9 +76,11 @@ impl<'p> Confirmer<'p> {
     /// Whether this conjunct is yet to be refuted.
     pub(super) fn is_unproved(&self, kind: &CheckKind, conjunct: Site) -> bool {
         let counts: &FxHashMap<(&CheckKind, _), _> = &self.counts;
-        [None, Some(conjunct)]
-            .iter()
-            .any(|&conjunct| counts.get(&(kind, conjunct)).is_some_and(|&count| count > 0))
+        // The prover has seen nothing that lies beyond such a loop.
+        counts.contains_key(&(&CheckKind::MissingInvariant, None))
+            || [None, Some(conjunct)]
+                .iter()
+                .any(|&conjunct| counts.get(&(kind, conjunct)).is_some_and(|&count| count > 0))
     }
 
     pub(super) fn is_open(&self, demand: &Demand) -> bool {

@@ -39,7 +39,7 @@ impl<'p> Run<'_, 'p> {
                 let (mut union, mut shared) = (Cells::NONE, Cells::NONE);
                 for operand in operands {
                     let ((), support) = self.reading(|run| run.conjuncts(operand, whole, unproved, scope))?;
-                    shared |= union & support;
+                    shared |= (union & support) - self.places.witnesses;
                     union |= support;
                 }
                 self.read |= union;
@@ -75,7 +75,7 @@ impl<'p> Run<'_, 'p> {
 
     /// The solver is not troubled with what the prover does not doubt. A callee's failures are its own.
     pub(super) fn check(&mut self, holds: Term, demand: Demand, unproved: bool) -> Flow {
-        let fails = self.terms.not(holds);
+        let fails = self.pinned_truth(holds).map_or_else(|| self.terms.not(holds), |truth| (!truth).into());
         let may_fail = fails == Term::TRUE || fails != Term::FALSE && unproved;
         if may_fail && self.depth == 0 && self.choices.is_new_ground() && self.confirmer.is_open(&demand) {
             let observed: Vec<Term> =

@@ -89,7 +89,7 @@ impl<'p> Domain<'p> for Evaluation<'_, '_, 'p> {
             ExprKind::Symbol(name, _) => run.interpret(whole, name, values(operands).into_vec())?,
             ExprKind::Op(Op::Star, _) => {
                 let apart = |all: Cells, part: &Evaluated| {
-                    (all & part.support).is_empty().then_some(all | part.support)
+                    ((all & part.support) - run.places.witnesses).is_empty().then_some(all | part.support)
                 };
                 let are_apart = operands.iter().try_fold(Cells::NONE, apart).is_some();
                 Value::Bool(
@@ -117,8 +117,9 @@ impl<'p> Domain<'p> for Evaluation<'_, '_, 'p> {
         run.step()?;
         let one_way = run.terms.simplified(condition).truth().is_some() || {
             let traits = [then, otherwise].map(|branch| run.syntax.traits(branch));
-            let unsafe_to_try =
-                traits.iter().any(|it| it.counts || it.is_partial && run.definedness.is_some());
+            let unsafe_to_try = traits
+                .iter()
+                .any(|it| it.counts || it.indexes_memory || it.is_partial && run.definedness.is_some());
             unsafe_to_try && !run.mentions_bound(&[condition])
         };
         if one_way {

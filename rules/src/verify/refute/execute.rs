@@ -22,7 +22,7 @@ pub(super) struct Activation {
     pub(super) owned: Cells,
     pub(super) borrowed: Cells,
     /// The owned cells that each frame has set aside, and what was borrowed before it.
-    frames: Vec<[Cells; 2]>,
+    pub(super) frames: Vec<[Cells; 2]>,
     /// Whether the latest `Inhale` went by its summary.
     is_summarised: bool,
 }
@@ -104,6 +104,30 @@ impl<'p> Run<'_, 'p> {
                 let place = self.code(location, state)?.place();
                 state.owned = state.owned - self.writable(place, CheckKind::Free, site, state)?.into();
             }
+            CommandKind::Acquire(var, formula) => self.acquire(var, formula, state)?,
+            CommandKind::Release(formula, check) => self.release(formula, check.as_ref(), site, state)?,
+            CommandKind::Forget(formula) => {
+                let cells = self.support(formula, &mut state.scope)?;
+                self.require_writable(cells, CheckKind::Access, site, state)?;
+                self.overwrite(cells, Vec::new(), state);
+            }
+            CommandKind::AssignGhost(var, value) => {
+                let value = self.reading(|run| run.evaluate(value, &mut state.scope))?.0;
+                state.scope.set(var, value);
+            }
+            CommandKind::Check(condition, kind) => {
+                let holds = self.reading(|run| run.evaluate(condition, &mut state.scope))?.0.term();
+                match kind {
+                    CheckKind::Order | CheckKind::Size => self.constrain(holds)?,
+                    // No invariant can say that a variable has a value, so only a real run shows that it has none.
+                    CheckKind::Uninitialised if self.mode != Mode::Real => self.constrain(holds)?,
+                    _ => {
+                        let unproved = self.confirmer.is_unproved(kind, site);
+                        self.check(holds, Demand { kind: kind.clone(), site, conjunct: None }, unproved)?;
+                    }
+                }
+            }
+            CommandKind::Iterate(turn) => return self.repeat(turn, false, state),
             CommandKind::Assert(formula) => {
                 _ = self.demand(formula, CheckKind::Assertion, Some(site), &mut state.scope)?
             }
@@ -116,7 +140,7 @@ impl<'p> Run<'_, 'p> {
                 let borrowed =
                     borrows.as_ref().map_or(Ok(state.borrowed), |it| self.support(it, &mut state.scope))?;
                 let given = support - borrowed;
-                self.within(given, state.owned, CheckKind::Borrowed, site)?;
+                self.within(given - self.places.witnesses, state.owned, CheckKind::Borrowed, site)?;
                 state.frames.push([state.owned - given, state.borrowed]);
                 (state.owned, state.borrowed) = (given, borrowed);
             }
@@ -127,7 +151,8 @@ impl<'p> Run<'_, 'p> {
             CommandKind::Inhale(summary) => self.summary(summary, site, state)?,
             CommandKind::Exhale(claim, leak) => {
                 let support = self.show(claim, site, state)?;
-                leak.iter().try_for_each(|kind| self.within(state.owned, support, kind.clone(), site))?;
+                let owned = state.owned - self.places.witnesses;
+                leak.iter().try_for_each(|kind| self.within(owned, support, kind.clone(), site))?;
                 state.owned = support - state.borrowed;
             }
             CommandKind::If(condition, branches) => return self.branch(condition, branches, state),
@@ -136,7 +161,7 @@ impl<'p> Run<'_, 'p> {
                 return Ok(if exit == Exit::Leave(*label) { Exit::Next } else { exit });
             }
             CommandKind::Leave(label) => return Ok(Exit::Leave(*label)),
-            CommandKind::Repeat(turn) => return self.repeat(turn, state),
+            CommandKind::Repeat(turn) => return self.repeat(turn, state.is_summarised, state),
             CommandKind::Scope { params, args, body, results } => {
                 let args = args.iter().map(|arg| self.code(arg, state)).collect::<Flow<Vec<_>>>()?;
                 let inner = Bindings::new(&state.scope.heap, params, args);
@@ -162,14 +187,24 @@ impl<'p> Run<'_, 'p> {
         Ok(value)
     }
 
-    fn support(&mut self, formula: &'p Expr, scope: &mut Bindings) -> Flow<Cells> {
+    pub(super) fn support(&mut self, formula: &'p Expr, scope: &mut Bindings) -> Flow<Cells> {
         Ok(self.reading(|run| run.evaluate(formula, scope))?.1)
     }
 
     fn writable(&mut self, place: Place, kind: CheckKind, site: Site, state: &Activation) -> Flow<Cell> {
         let cell = self.cell(place, ReadBounds::default())?;
-        self.within(cell.into(), state.owned | state.borrowed, kind, site)?;
-        self.within(cell.into(), state.owned, CheckKind::Borrowed, site).map(|()| cell)
+        self.require_writable(cell.into(), kind, site, state).map(|()| cell)
+    }
+
+    pub(super) fn require_writable(
+        &mut self,
+        cells: Cells,
+        kind: CheckKind,
+        site: Site,
+        state: &Activation,
+    ) -> Flow {
+        self.within(cells, state.owned | state.borrowed, kind, site)?;
+        self.within(cells - self.places.witnesses, state.owned, CheckKind::Borrowed, site)
     }
 
     /// Gives the claim's support.
@@ -178,8 +213,7 @@ impl<'p> Run<'_, 'p> {
         self.within(support, state.owned | state.borrowed, claim.owned.clone(), site).map(|()| support)
     }
 
-    fn repeat(&mut self, turn: &'p [Command], state: &mut Activation) -> Flow<Exit> {
-        let is_summarised = state.is_summarised;
+    fn repeat(&mut self, turn: &'p [Command], is_summarised: bool, state: &mut Activation) -> Flow<Exit> {
         loop {
             let before = (state.scope.values.clone(), state.scope.heap.id, state.owned);
             let exit = self.sequence(turn, state)?;
@@ -231,9 +265,19 @@ impl<'p> Run<'_, 'p> {
             values.push((var, value));
         }
         let site = (self.depth == 0).then_some(site);
-        self.inputs.handovers.push(Summarised { occasion: self.inputs.occasions, site, epoch, values });
+        self.inputs.handovers.push(Summarised {
+            occasion: self.inputs.occasions,
+            site,
+            epoch,
+            values,
+            is_allocation: false,
+        });
         let fence = ReadBounds { cells: off_limits, allocated_at: Some(epoch) };
         state.owned = self.inhale(formula, fence, &mut state.scope)? - state.borrowed;
-        if modifies.frees || (given - state.owned).is_empty() { Ok(()) } else { Err(Stop::Dead) }
+        if modifies.frees || (given - state.owned - self.places.witnesses).is_empty() {
+            Ok(())
+        } else {
+            Err(Stop::Dead)
+        }
     }
 }

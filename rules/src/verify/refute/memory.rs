@@ -53,6 +53,8 @@ pub(super) struct Memory<'p> {
     pub(super) symbols: Vec<Interpretation<'p>>,
     /// The cells that `alloc()` gave.
     pub(super) allocated: Cells,
+    /// The objects that have been released, and not acquired again.
+    pub(super) freed: Cells,
     last_heap: HeapId,
 }
 
@@ -60,6 +62,14 @@ impl<'p> Run<'_, 'p> {
     pub(super) fn load(&mut self, heap: &Heap, cell: Cell, field: &'p Name, sort: Sort) -> Flow<Value> {
         self.stored(heap, cell, field, sort).or_else(|epoch| {
             let value = self.unknown(sort, epoch)?;
+            if let Some(range) = self.theory.fields[field].storage.as_ref().and_then(|it| it.range.clone()) {
+                let [least, greatest] = range.map(|bound| self.terms.int(bound));
+                for bound in
+                    [self.terms.at_most(least, value.term()), self.terms.at_most(value.term(), greatest)]
+                {
+                    self.constrain(bound)?;
+                }
+            }
             self.memory.revealed.insert((epoch, cell, field), value.clone());
             Ok(value)
         })

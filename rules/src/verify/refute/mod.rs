@@ -7,12 +7,13 @@
 //! | Modules | Job |
 //! |---|---|
 //! | `search`, `choices`, `confirm` | Which runs to make, and when to stop. |
-//! | `run`, `places`, `memory`, `value` | The state of a run. |
+//! | `run`, `places`, `addresses`, `memory`, `value` | The state of a run. |
 //! | `execute`, `branch`, `assume`, `demand` | Commands, what they may take for granted, and what they must show. |
 //! | `evaluate`, `operators`, `definitions`, `quantifiers`, `syntax` | Expressions. |
 //! | `term`, `order`, `solve` | Arithmetic. |
 //! | `witness`, `replay` | From a failing run to a confirmed counterexample. |
 
+mod addresses;
 mod assume;
 mod branch;
 mod choices;

@@ -17,6 +17,7 @@ impl Run<'_, '_> {
         use Value::{Bool, Int, Loc, Locs, Multiset, Seq, Set};
         let terms = &mut self.terms;
         Ok(match (op, args) {
+            _ if op.is_on_memory() => self.operate_on_memory(op, args)?,
             (Op::Not, [Bool(a)]) => Bool(terms.not(*a)),
             (Op::And | Op::Star, _) => Bool(terms.all(args.iter().map(Value::term))),
             (Op::Or, _) => Bool(terms.any(args.iter().map(Value::term))),

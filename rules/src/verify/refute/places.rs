@@ -5,7 +5,10 @@
 
 use std::ops::{BitAnd, BitOr, BitOrAssign, Not, Sub};
 
+use framelog_core::{Class, Kind};
+
 use super::term::{Term, Terms};
+use crate::reference::{Address, Loc};
 
 /// A location that is known to differ from all other cells.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -32,6 +35,8 @@ pub(super) struct Cells(u128);
 
 impl Cells {
     pub(super) const NONE: Self = Self(0);
+    /// The locations that are no cell yet.
+    pub(super) const UNSEEN: Self = Self(1 << Self::CAPACITY);
     const CAPACITY: usize = 127;
 
     pub(super) fn has(self, cell: Cell) -> bool {
@@ -127,8 +132,20 @@ struct Open {
     excluded: Cells,
 }
 
+/// What a cell is in memory that has addresses. A plain cell is the start of its own object.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Part {
+    pub(super) object: Cell,
+    pub(super) offset: i64,
+    pub(super) kind: Option<Kind>,
+}
+
 #[derive(Clone)]
 pub(super) struct Places {
+    parts: Vec<Part>,
+    /// The cells with a kind, which no pointer points to, and the witnesses among them.
+    resources: Cells,
+    pub(super) witnesses: Cells,
     now: Epoch,
     births: Vec<Epoch>,
     open: Vec<Open>,
@@ -137,7 +154,17 @@ pub(super) struct Places {
 
 impl Places {
     pub(super) fn new() -> Self {
-        Self { now: Epoch::ENTRY, births: vec![Epoch::ENTRY], open: Vec::new(), apart: Vec::new() }
+        let (parts, [resources, witnesses]) =
+            (vec![Part { object: Cell::NIL, offset: 0, kind: None }], [Cells::NONE; 2]);
+        Self {
+            parts,
+            resources,
+            witnesses,
+            now: Epoch::ENTRY,
+            births: vec![Epoch::ENTRY],
+            open: Vec::new(),
+            apart: Vec::new(),
+        }
     }
 
     pub(super) fn now(&self) -> Epoch {
@@ -162,6 +189,7 @@ impl Places {
     pub(super) fn new_cell(&mut self, birth: Epoch) -> Option<Cell> {
         let cell = (self.births.len() < Cells::CAPACITY).then_some(Cell(self.births.len() as u8))?;
         self.births.push(birth);
+        self.parts.push(Part { object: cell, offset: 0, kind: None });
         if birth > Epoch::ENTRY {
             self.open
                 .iter_mut()
@@ -169,6 +197,37 @@ impl Places {
                 .for_each(|open| open.excluded |= cell.into());
         }
         Some(cell)
+    }
+
+    pub(super) fn addresses(&self) -> Cells {
+        self.cells() - self.resources
+    }
+
+    pub(super) fn part(&self, cell: Cell) -> Part {
+        self.parts[cell.index()]
+    }
+
+    pub(super) fn find(&self, part: Part) -> Option<Cell> {
+        self.parts.iter().position(|&other| other == part).map(|index| Cell(index as u8))
+    }
+
+    /// It is as old as its object. `None` if there is no room for one more.
+    pub(super) fn cell_at(&mut self, part: Part) -> Option<Cell> {
+        self.find(part).or_else(|| {
+            let cell = self.new_cell(self.birth(part.object))?;
+            self.parts[cell.index()] = part;
+            if let Some(kind) = part.kind {
+                self.resources |= cell.into();
+                self.witnesses |= if kind.class == Class::Witness { cell.into() } else { Cells::NONE };
+            }
+            Some(cell)
+        })
+    }
+
+    /// Whether a resource could not be owned together with one that has been seen.
+    pub(super) fn clashes(&self, part: Part) -> bool {
+        let address = |Part { object, offset, kind }| Address { object: Loc(object.0.into()), offset, kind };
+        self.parts.iter().any(|&other| address(part).clashes(address(other)))
     }
 
     pub(super) fn new_open(&mut self, since: Epoch) -> Place {
@@ -189,7 +248,7 @@ impl Places {
 
     /// The cells that an open location may still turn out to be.
     pub(super) fn candidates(&self, id: OpenId) -> Cells {
-        self.cells() - self.open[id.0 as usize].excluded
+        self.addresses() - self.open[id.0 as usize].excluded
     }
 
     /// The methods below take places in this form.

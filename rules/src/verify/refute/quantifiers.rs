@@ -4,7 +4,7 @@
 //! terms and their neighbours stand for all integers.
 
 use framelog_core::support::Quantified;
-use framelog_core::{Guard, Quantifier, Sort, Var};
+use framelog_core::{ExprKind, Guard, Op, Quantifier, Sort, Var, build};
 use num_bigint::BigInt;
 use num_traits::{One, Signed};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -95,7 +95,14 @@ impl<'p> Run<'_, 'p> {
         var: &Var,
         scope: &mut Bindings,
     ) -> Flow<Option<Vec<Value>>> {
-        if var.sort == Sort::Int && self.syntax.traits(formula.whole).indexes_locations {
+        let traits = self.syntax.traits(formula.whole);
+        if var.sort == Sort::Int
+            && traits.indexes_memory
+            && let Some(values) = self.indices(guard, var, scope)?
+        {
+            return Ok(Some(values));
+        }
+        if var.sort == Sort::Int && (traits.indexes_locations || traits.indexes_memory) {
             self.partial = true;
             return Ok(Some(
                 (-1..self.size as i64 + 3).map(|index| Value::Int(self.terms.int(index))).collect(),
@@ -111,6 +118,37 @@ impl<'p> Run<'_, 'p> {
             .filter(|it| it.is_finite())
             .ok_or(Stop::Abandoned)?;
         Ok(Some(cells.iter().map(|cell| Value::Loc(Place::Cell(cell))).collect()))
+    }
+
+    /// The integers between the guard's bounds on a variable or, where it has none, on those that come after it.
+    fn indices(&mut self, guard: &Guard<'p>, var: &Var, scope: &mut Bindings) -> Flow<Option<Vec<Value>>> {
+        const INDICES: usize = 128;
+        let later: Vec<&Var> = guard.open.iter().copied().skip_while(|other| other.id != var.id).collect();
+        let bound = |upper: bool, of: &[&Var]| {
+            guard.rest.iter().find_map(|conjunct| match &*conjunct.kind {
+                ExprKind::Op(Op::Lt | Op::Le, sides) => {
+                    let [own, limit] = [upper, !upper].map(|is_left| &sides[usize::from(!is_left)]);
+                    let is_own = matches!(&*own.kind, ExprKind::Var(it) if of.contains(&it));
+                    (is_own && !later.iter().any(|it| build::mentions(limit, it))).then_some(limit)
+                }
+                _ => None,
+            })
+        };
+        let [Some(low), Some(high)] =
+            [false, true].map(|upper| bound(upper, &[var]).or_else(|| bound(upper, &later)))
+        else {
+            return Ok(None);
+        };
+        let mut value = |limit| {
+            let term = self.reading(|run| run.evaluate(limit, scope))?.0.term();
+            self.pin(term)
+        };
+        let (low, high) = (value(low)?, value(high)?);
+        // The guard is evaluated at least once, for its support.
+        let count = usize::try_from((high - &low).max(BigInt::ZERO)).ok().filter(|&count| count < INDICES);
+        Ok(Some(
+            (0..=count.ok_or(Stop::Abandoned)?).map(|at| Value::Int(self.terms.int(&low + at))).collect(),
+        ))
     }
 
     /// `exists variable :: formula`

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::witness::{Contents, Datum, Resumption, Witness};
 use crate::check::{Check, CheckKind};
 use crate::reference::{
-    Evaluator, Execution, Fault, Heap, Limits, Loc, Locs, Logic, Model, Oracle, Outcome, Run, State,
+    Address, Evaluator, Execution, Fault, Heap, Limits, Loc, Locs, Logic, Model, Oracle, Outcome, Run, State,
     Supplied, Value,
 };
 use crate::verify::lower::{self, Lowered};
@@ -94,10 +94,10 @@ impl<'p> Replayer<'p> {
             witness.resumptions.iter().filter_map(|resumption| resumption.site).collect();
         let start = match earlier.pop() {
             Some(site) => Start::Statement(site),
-            None if witness.resumptions.is_empty() => Start::Entry,
+            None if witness.resumptions.iter().all(|it| it.is_allocation) => Start::Entry,
             None => Start::TrustedCall,
         };
-        let before = self.after_last_leap(witness, run.steps).unwrap_or_else(|| entry.clone());
+        let before = self.after_last_resumption(witness, run.steps).unwrap_or_else(|| entry.clone());
         let claimed = self.formula(&fault.check).and_then(|formula| {
             let now = Model { heap: run.state.heap.clone(), symbols: model.symbols.clone() };
             Evaluator::new(&self.logic, &now).with_old(&model.heap).support(&formula, &run.state.vars).ok()
@@ -106,7 +106,7 @@ impl<'p> Replayer<'p> {
     }
 
     /// The state just after the item's own last resumption, in a run of this many steps.
-    fn after_last_leap(&self, witness: &Witness, steps: u64) -> Option<State> {
+    fn after_last_resumption(&self, witness: &Witness, steps: u64) -> Option<State> {
         let last = witness.resumptions.iter().rposition(|resumption| resumption.site.is_some())?;
         let until = |steps| self.run(witness, Limits { steps, ..LIMITS });
         // The shortest run that makes that resumption ends just after it.
@@ -196,6 +196,10 @@ impl Oracle for Script<'_> {
         self.resumption(before)
     }
 
+    fn new_contents(&mut self, _site: Site, before: &State) -> Option<Supplied> {
+        self.resumption(before)
+    }
+
     fn at_loop_head(&mut self, _site: Site, before: &State) -> Option<Supplied> {
         self.resumption(before)
     }
@@ -207,7 +211,7 @@ impl Contents {
             heap.allocate();
         }
         for (cell, field, datum) in &self.fields {
-            heap.write(Loc(*cell), field, datum.value());
+            heap.write(cell.value().as_loc(), field, datum.value());
         }
     }
 }
@@ -215,7 +219,9 @@ impl Contents {
 impl Datum {
     fn value(&self) -> Value {
         match self {
-            Datum::Loc(number) => Value::Loc(Loc(*number)),
+            &Datum::Loc(object, offset, kind) => {
+                Value::Loc(Address { object: Loc(object), offset, kind }.location())
+            }
             Datum::Int(number) => Value::Int(number.clone()),
             Datum::Bool(truth) => Value::Bool(*truth),
             Datum::Collection(sort, elements) => Value::collection(*sort, elements.iter().map(Datum::value)),

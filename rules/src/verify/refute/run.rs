@@ -1,6 +1,7 @@
 //! One path through a procedure or lemma, on a heap whose shape is chosen as it is read and whose data stay unknown.
 
 use framelog_core::{Element, ExprKind, Site, Sort, Theory};
+use num_bigint::BigInt;
 use rustc_hash::FxHashMap;
 
 use super::choices::Choices;
@@ -78,6 +79,8 @@ pub(super) struct Run<'r, 'p> {
     pub(super) steps: u64,
     /// Whether some cases may have been passed over.
     pub(super) partial: bool,
+    /// The integers that have been given values, as offsets depend on them.
+    pub(super) pinned: FxHashMap<Term, BigInt>,
     found: usize,
     forks: FxHashMap<*const ExprKind, usize>,
 }
@@ -111,6 +114,7 @@ impl<'r, 'p> Run<'r, 'p> {
             depth: 0,
             steps: 0,
             partial: false,
+            pinned: FxHashMap::default(),
             found: 0,
             forks: FxHashMap::default(),
         }
@@ -149,6 +153,9 @@ impl<'r, 'p> Run<'r, 'p> {
     }
 
     pub(super) fn constrain(&mut self, formula: Term) -> Flow {
+        if let Some(truth) = self.pinned_truth(formula) {
+            return if truth { Ok(()) } else { Err(Stop::Dead) };
+        }
         if self.terms.simplified(formula) != Term::TRUE {
             self.facts.push(formula);
         }
@@ -161,7 +168,7 @@ impl<'r, 'p> Run<'r, 'p> {
 
     /// Follows one outcome of a condition on data. `origin` is the text that asks, which may ask only so often.
     pub(super) fn decide(&mut self, formula: Term, origin: &ExprKind) -> Flow<bool> {
-        if let Some(truth) = self.terms.simplified(formula).truth() {
+        if let Some(truth) = self.terms.simplified(formula).truth().or_else(|| self.pinned_truth(formula)) {
             return Ok(truth);
         }
         let forks = self.forks.entry(origin).or_default();
@@ -217,7 +224,7 @@ impl<'r, 'p> Run<'r, 'p> {
                 return Err(Stop::TooLarge);
             }
             self.found += 1;
-            let handed_over = self.inputs.handovers.iter().any(|handover| handover.epoch == since);
+            let handed_over = self.inputs.handovers.iter().any(|it| it.epoch == since && !it.is_allocation);
             let allocated = fence.allocated_at.is_some() || handed_over && self.choices.either();
             self.places.new_cell(if allocated { since } else { Epoch::ENTRY }).ok_or(Stop::Abandoned)?
         } else {

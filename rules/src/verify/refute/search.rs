@@ -54,7 +54,9 @@ impl<'p> Search<'p> {
         let effort = effort * (1 + locations.min(24).pow(2) / 40);
         let is_cut =
             |it: &Statement| matches!(it.kind, StatementKind::While { .. } | StatementKind::Call { .. });
-        if !Statement::all(statements.unwrap_or_default()).any(is_cut) {
+        // Only a run from entry refutes code that has a loop without an invariant.
+        let all = || Statement::all(statements.unwrap_or_default());
+        if !all().any(is_cut) || all().any(|it| matches!(it.kind, StatementKind::Loop(_))) {
             return self.in_mode(Mode::Real, effort);
         }
         let (real, modular) = (self.in_mode(Mode::Real, effort / 2), self.in_mode(Mode::Modular, effort / 2));

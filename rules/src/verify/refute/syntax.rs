@@ -15,6 +15,8 @@ pub(super) struct Traits {
     pub(super) binds: bool,
     pub(super) has_locations: bool,
     pub(super) indexes_locations: bool,
+    /// Whether it shifts an address by an offset that is no constant.
+    pub(super) indexes_memory: bool,
 }
 
 pub(super) struct Syntax<'p> {
@@ -35,6 +37,7 @@ impl<'p> Syntax<'p> {
         let mut traits = Traits {
             applies: matches!(*expr.kind, ExprKind::Apply(..)),
             counts: false,
+            indexes_memory: matches!(&*expr.kind, ExprKind::Op(Op::Shift, it) if !matches!(*it[1].kind, ExprKind::Int(_))),
             binds: matches!(*expr.kind, ExprKind::Let(..) | ExprKind::Quantified { .. }),
             is_partial: matches!(*expr.kind, ExprKind::Op(op, _) if op.is_partial()),
             has_locations: expr.sort.has_locations(),
@@ -47,6 +50,7 @@ impl<'p> Syntax<'p> {
             traits.is_partial |= child.is_partial;
             traits.indexes_locations |= child.indexes_locations;
             traits.binds |= child.binds;
+            traits.indexes_memory |= child.indexes_memory;
             traits.has_locations |= child.has_locations;
         }
         // Stored before the callee is looked at, which may lead back here.
@@ -54,6 +58,7 @@ impl<'p> Syntax<'p> {
         if let ExprKind::Apply(name, args) = &*expr.kind {
             let definition = &self.theory.definitions[name];
             let on_data = !definition.group.is_empty() && args.iter().any(|arg| arg.sort != Sort::Loc);
+            traits.indexes_memory |= self.traits(&definition.body).indexes_memory;
             traits.counts |= on_data || self.traits(&definition.body).counts;
             self.traits.insert(key, traits);
         }

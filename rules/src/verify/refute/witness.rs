@@ -1,13 +1,13 @@
 //! All that a run chose, written down as plain values: enough for the reference semantics to do it again.
 
-use framelog_core::{Name, Site, Sort, Var, VarId};
+use framelog_core::{Kind, Name, Site, Sort, Var, VarId};
 use itertools::Itertools;
 use num_bigint::BigInt;
 use num_traits::Zero;
 use serde::{Deserialize, Serialize};
 
 use super::memory::Memory;
-use super::places::{Cell, Epoch, Place, Places};
+use super::places::{Cell, Epoch, Part, Place, Places};
 use super::run::Run;
 use super::solve::Model;
 use super::term::{Term, Terms};
@@ -24,18 +24,20 @@ pub(super) struct Inputs<'p> {
     pub(super) handovers: Vec<Summarised<'p>>,
 }
 
-/// A loop or call that was not executed.
+/// A loop or call that was not executed, or the contents of new memory.
 pub(super) struct Summarised<'p> {
     pub(super) occasion: usize,
     /// `None` within a callee.
     pub(super) site: Option<Site>,
     pub(super) epoch: Epoch,
     pub(super) values: Vec<(&'p Var, Value)>,
+    pub(super) is_allocation: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) enum Datum {
-    Loc(u32),
+    /// An object, an offset and, for a resource, its kind.
+    Loc(u32, i64, Option<Kind>),
     Int(BigInt),
     Bool(bool),
     Collection(Sort, Vec<Datum>),
@@ -45,7 +47,7 @@ pub(super) enum Datum {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) struct Contents {
     pub(super) size: u32,
-    pub(super) fields: Vec<(u32, Name, Datum)>,
+    pub(super) fields: Vec<(Datum, Name, Datum)>,
 }
 
 /// The state in which a run goes on at the `occasion`th loop or call that it reaches.
@@ -55,6 +57,7 @@ pub(super) struct Resumption {
     pub(super) site: Option<Site>,
     pub(super) vars: Vec<(VarId, Datum)>,
     pub(super) heap: Contents,
+    pub(super) is_allocation: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -91,7 +94,12 @@ impl Run<'_, '_> {
                 places.close(*place)?;
             }
         }
-        let cells = places.cells().iter().sorted_by_key(|&cell| places.birth(cell)).collect();
+        let cells = places
+            .cells()
+            .iter()
+            .filter(|&cell| places.part(cell).object == cell)
+            .sorted_by_key(|&cell| places.birth(cell))
+            .collect();
         Some(WitnessBuilder { inputs, memory, terms: &self.terms, model, places, cells }.witness())
     }
 }
@@ -101,7 +109,8 @@ impl WitnessBuilder<'_> {
         let data = |values: &[Value]| values.iter().map(|value| self.datum(value)).collect();
         let vars =
             |vars: &[(&Var, Value)]| vars.iter().map(|(var, value)| (var.id, self.datum(value))).collect();
-        let resumption = |&Summarised { occasion, site, epoch, ref values }| Resumption {
+        let resumption = |&Summarised { occasion, site, epoch, ref values, is_allocation }| Resumption {
+            is_allocation,
             occasion,
             site,
             vars: vars(values),
@@ -126,13 +135,15 @@ impl WitnessBuilder<'_> {
         Contents {
             size: self.cells.partition_point(|&cell| self.places.birth(cell) <= epoch) as u32 - 1,
             fields: revealed
-                .map(|(&(_, cell, field), value)| (self.number(cell), field.clone(), self.datum(value)))
+                .map(|(&(_, cell, field), value)| (self.location(cell), field.clone(), self.datum(value)))
                 .collect(),
         }
     }
 
-    fn number(&self, cell: Cell) -> u32 {
-        self.cells.iter().position(|&other| other == cell).expect("every cell has a number") as u32
+    fn location(&self, cell: Cell) -> Datum {
+        let Part { object, offset, kind } = self.places.part(cell);
+        let number = self.cells.iter().position(|&other| other == object).expect("every object has a number");
+        Datum::Loc(number as u32, offset, kind)
     }
 
     fn integer(&self, term: Term) -> BigInt {
@@ -147,23 +158,20 @@ impl WitnessBuilder<'_> {
         };
         match value {
             Value::Loc(place) => match self.places.resolved(*place) {
-                Place::Cell(cell) => Datum::Loc(self.number(cell)),
+                Place::Cell(cell) => self.location(cell),
                 Place::Open(_) => unreachable!("every location has been closed"),
             },
             Value::Int(term) => int(*term),
             Value::Bool(term) => Datum::Bool(!self.integer(*term).is_zero()),
             Value::Locs(cells) => {
                 let known = *cells & self.places.cells();
-                Datum::Collection(
-                    Sort::LOC_SET,
-                    known.iter().map(|cell| Datum::Loc(self.number(cell))).collect(),
-                )
+                Datum::Collection(Sort::LOC_SET, known.iter().map(|cell| self.location(cell)).collect())
             }
             Value::Set(all) => Datum::Collection(Sort::INT_SET, present(all)),
             Value::Multiset(all) => Datum::Collection(Sort::MULTISET, present(all)),
             Value::Seq(of, all) => {
                 let element = |&term| match of {
-                    framelog_core::Element::Loc => Datum::Loc(self.number(Cell::numbered(self.terms, term))),
+                    framelog_core::Element::Loc => self.location(Cell::numbered(self.terms, term)),
                     framelog_core::Element::Int => int(term),
                 };
                 Datum::Collection(Sort::Seq(*of), all.iter().map(element).collect())

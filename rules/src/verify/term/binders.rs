@@ -15,6 +15,9 @@ impl Terms {
 
     /// The union of a set of locations over all values of the variables.
     pub(crate) fn big_union(&mut self, variables: &[Term], set: Term) -> Term {
+        if let Some(set) = self.combine_kinds(&[set], |terms, it| terms.big_union(variables, it[0])) {
+            return set;
+        }
         let (head, args) = self.parts(set);
         let pieces = match (head, &*args) {
             _ if !self.binds(variables, set) => return set,

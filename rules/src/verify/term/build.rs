@@ -20,6 +20,12 @@ impl Terms {
             (Head::Union, _) => self.union(ty, args),
             (Head::Difference, &[a, b]) => self.difference(a, b),
             (Head::Intersection, &[a, b]) => self.intersection(a, b),
+            (Head::Shift, &[address, bytes]) => self.shifted(address, bytes),
+            (Head::Distance, &[to, from]) => self.distance(to, from),
+            (Head::Resources, _) => {
+                let whole = self.intern(head, ty, args);
+                self.resources(self.kinds(whole))
+            }
             (Head::Length, &[sequence]) => self.length(sequence),
             (Head::Index, &[sequence, index]) => self.index(sequence, index),
             (Head::Member, &[a, b]) => self.member(a, b),
@@ -103,6 +109,11 @@ impl Terms {
             Head::False => b,
             Head::Not => self.ite(self.args(condition)[0], b, a),
             _ if a == b => a,
+            _ if let Some(set) =
+                self.combine_kinds(&[a, b], |terms, it| terms.ite(condition, it[0], it[1])) =>
+            {
+                set
+            }
             _ if b == Term::FALSE => self.and(&[condition, a]),
             _ if a == Term::FALSE => {
                 let negated = self.not(condition);
@@ -117,10 +128,18 @@ impl Terms {
         match (self.head(a), self.head(b)) {
             _ if a == b => Term::TRUE,
             (Head::Numeral(_), Head::Numeral(_)) => Term::FALSE,
+            (Head::Numeral(_), Head::Ite)
+                if self.args(b)[1..].iter().all(|&it| self.numeral(it).is_some()) =>
+            {
+                let [then, otherwise] = [1, 2].map(|at| self.eq(a, self.args(b)[at]));
+                self.ite(self.args(b)[0], then, otherwise)
+            }
             (Head::True, _) => b,
             (_, Head::True) => a,
             (Head::False, _) => self.not(b),
             (_, Head::False) => self.not(a),
+            (Head::Shift, _) | (_, Head::Shift) => self.addresses_equal(a, b),
+            _ if let Some(all) = self.compare_kinds([a, b], |terms, _, [a, b]| terms.eq(a, b)) => all,
             _ if self.ty(a).is_set() => self.sets_equal(a, b),
             _ => self.intern(Head::Eq, Ty::Bool, &[a, b]),
         }

@@ -1,6 +1,6 @@
 //! Constructors for sets, multisets and sequences.
 
-use super::{Args, Head, Term, Terms, Ty};
+use super::{Args, Head, KindId, Term, Terms, Ty};
 
 impl Terms {
     pub(crate) fn empty(&mut self, ty: Ty) -> Term {
@@ -12,7 +12,11 @@ impl Terms {
     }
 
     pub(crate) fn single(&mut self, ty: Ty, element: Term) -> Term {
-        self.intern(Head::Single, ty, &[element])
+        let single = self.intern(Head::Single, ty, &[self.address_of(element)]);
+        match self.head(element) {
+            Head::Resource(kind) => self.resources(vec![(kind, single)]),
+            _ => single,
+        }
     }
 
     pub(crate) fn cell(&mut self, location: Term) -> Term {
@@ -22,6 +26,9 @@ impl Terms {
     pub(crate) fn union(&mut self, ty: Ty, operands: &[Term]) -> Term {
         /// Doubling a multiset or sequence again and again would outgrow memory if it were kept flat.
         const FLAT_OPERANDS: usize = 64;
+        if let Some(set) = self.combine_kinds(operands, Self::cells) {
+            return set;
+        }
         let mut flat = Args::new();
         for operand in operands {
             match self.operands(Head::Union, operand) {
@@ -47,6 +54,9 @@ impl Terms {
 
     /// A union of supports, without the parts of branches that it holds whichever branch is taken.
     pub(crate) fn supports(&mut self, operands: &[Term]) -> Term {
+        if let Some(set) = self.combine_kinds(operands, Self::supports) {
+            return set;
+        }
         let union = self.cells(operands);
         self.beyond(union, &[])
     }
@@ -76,6 +86,9 @@ impl Terms {
         if self.is_empty(b) {
             return a;
         }
+        if let Some(set) = self.combine_kinds(&[a, b], |terms, it| terms.difference(it[0], it[1])) {
+            return set;
+        }
         let removed = self.operands(Head::Union, &b);
         let is_removed = |part: &&Term| ty.is_set() && removed.contains(part);
         let rest: Args =
@@ -89,6 +102,8 @@ impl Terms {
             a
         } else if self.is_empty(b) {
             b
+        } else if let Some(set) = self.combine_kinds(&[a, b], |terms, it| terms.intersection(it[0], it[1])) {
+            set
         } else {
             self.intern(Head::Intersection, self.ty(a), &self.ordered(a, b))
         }
@@ -97,6 +112,7 @@ impl Terms {
     pub(crate) fn member(&mut self, element: Term, collection: Term) -> Term {
         let is_element = |&part: &Term| self.head(part) == Head::Single && self.args(part)[0] == element;
         match self.head(collection) {
+            Head::Resources => self.is_resource_in(element, collection),
             Head::Single => self.eq(element, self.args(collection)[0]),
             _ if self.is_empty(collection) => Term::FALSE,
             Head::Union if self.args(collection).iter().any(is_element) => Term::TRUE,
@@ -110,6 +126,9 @@ impl Terms {
     }
 
     pub(crate) fn subset(&mut self, a: Term, b: Term) -> Term {
+        if let Some(all) = self.compare_kinds([a, b], |terms, _, [a, b]| terms.subset(a, b)) {
+            return all;
+        }
         let whole = self.operands(Head::Union, &b);
         let listed = self.ty(a).is_set() && self.operands(Head::Union, &a).iter().all(|p| whole.contains(p));
         match self.head(a) {
@@ -119,7 +138,14 @@ impl Terms {
         }
     }
 
+    /// Witnesses do not count.
     pub(crate) fn disjoint(&mut self, a: Term, b: Term) -> Term {
+        let apart = |terms: &mut Self, kind: KindId, [a, b]: [Term; 2]| {
+            if kind.is_witness { Term::TRUE } else { terms.disjoint(a, b) }
+        };
+        if let Some(all) = self.compare_kinds([a, b], apart) {
+            return all;
+        }
         match (self.head(a), self.head(b)) {
             _ if self.is_empty(a) || self.is_empty(b) => Term::TRUE,
             (Head::Single, _) => self.outside(self.args(a)[0], b),

@@ -1,9 +1,12 @@
 //! Symbolic heaps: the history of what has been written, and reads through it.
 
-use framelog_core::Name;
+use std::sync::Arc;
+
+use framelog_core::{Field, Name};
+use num_bigint::BigInt;
 use serde::{Deserialize, Serialize};
 
-use super::{Head, Term, Terms, Ty};
+use super::{Head, KindId, Term, Terms, Ty};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct FieldId(u32);
@@ -29,17 +32,42 @@ impl FieldSet {
 }
 
 impl Terms {
-    pub(crate) fn add_field(&mut self, name: &Name, ty: Ty) -> FieldId {
-        self.fields.push((name.clone(), ty));
+    pub(crate) fn add_field(&mut self, field: &Arc<Field>) -> FieldId {
+        self.fields.push(field.clone());
         FieldId(self.fields.len() as u32 - 1)
     }
 
     pub fn all_fields(&self) -> Vec<(FieldId, Ty)> {
-        (0..).map(FieldId).zip(self.fields.iter().map(|&(_, ty)| ty)).collect()
+        (0..).map(FieldId).zip(self.fields.iter().map(|field| field.sort.into())).collect()
     }
 
     pub fn field_name(&self, field: FieldId) -> &Name {
-        &self.fields[field.0 as usize].0
+        &self.fields[field.0 as usize].name
+    }
+
+    pub(crate) fn field_ty(&self, field: FieldId) -> Ty {
+        self.fields[field.0 as usize].sort.into()
+    }
+
+    pub(super) fn field_kind(&self, field: FieldId) -> Option<KindId> {
+        self.fields[field.0 as usize].storage.as_ref().map(|storage| storage.kind.into())
+    }
+
+    /// `None` if the task neither reads nor writes this kind.
+    pub(crate) fn field_of(&self, kind: KindId) -> Option<FieldId> {
+        (0..self.fields.len() as u32).map(FieldId).find(|&field| self.field_kind(field) == Some(kind))
+    }
+
+    pub(crate) fn field_range(&self, field: FieldId) -> Option<&[BigInt; 2]> {
+        self.fields[field.0 as usize].storage.as_ref()?.range.as_ref()
+    }
+
+    /// That the field can hold the value.
+    pub(crate) fn within_range(&mut self, field: FieldId, value: Term) -> Term {
+        let Some(range) = self.field_range(field).cloned() else { return Term::TRUE };
+        let [least, greatest] = range.map(|bound| self.int(bound));
+        let bounds = [self.le(least, value), self.le(value, greatest)];
+        self.and(&bounds)
     }
 
     pub fn fresh_heap(&mut self) -> Term {
@@ -47,7 +75,7 @@ impl Terms {
     }
 
     pub fn store(&mut self, heap: Term, field: FieldId, location: Term, value: Term) -> Term {
-        self.intern(Head::Store(field), Ty::Heap, &[heap, Term::TRUE, location, value])
+        self.intern(Head::Store(field), Ty::Heap, &[heap, Term::TRUE, self.address_of(location), value])
     }
 
     pub fn havoc(&mut self, heap: Term, fields: FieldSet, kept: Term) -> Term {
@@ -134,7 +162,7 @@ impl Terms {
 
     /// A read looks through stores and joins, so a `Read` term is always at an unknown heap.
     pub(crate) fn read(&mut self, heap: Term, field: FieldId, location: Term) -> Term {
-        let heap = self.view(heap, FieldSet::of(field));
+        let (heap, location) = (self.view(heap, FieldSet::of(field)), self.address_of(location));
         if let Some(&known) = self.reads.get(&(heap, field, location)) {
             return known;
         }
@@ -156,7 +184,7 @@ impl Terms {
                     (self.read(then, field, location), self.read(otherwise, field, location));
                 self.ite(condition, then, otherwise)
             }
-            _ => self.intern(Head::Read(field), self.fields[field.0 as usize].1, &[heap, location]),
+            _ => self.intern(Head::Read(field), self.field_ty(field), &[heap, location]),
         };
         self.reads.insert((heap, field, location), value);
         value

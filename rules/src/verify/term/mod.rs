@@ -8,6 +8,7 @@ mod build;
 mod collections;
 mod detach;
 mod heap;
+mod memory;
 mod polarity;
 mod relation;
 mod sequences;
@@ -16,12 +17,15 @@ mod substitute;
 pub(crate) mod translate;
 
 use std::hash::BuildHasher;
+use std::sync::Arc;
 
 pub(crate) use detach::Detached;
 use framelog_core::intern::Interner;
-use framelog_core::{Element, Name, Sort};
+use framelog_core::{Element, Field, Name, Sort};
 pub use heap::{FieldId, FieldSet};
 use indexmap::IndexSet;
+pub use memory::KindId;
+pub(crate) use memory::Range;
 use num_bigint::BigInt;
 pub use polarity::Polarity;
 pub(crate) use relation::Case;
@@ -162,6 +166,13 @@ pub enum Head {
     Member,
     Subset,
     Disjoint,
+    /// `[address, bytes]`
+    Shift,
+    Distance,
+    /// `[address]`: the resource of this kind there. Within `Resources`, `[set]`: those at each of its addresses.
+    Resource(KindId),
+    /// A set of resources that is not empty by its form, with an argument for each kind, ascending.
+    Resources,
     /// Two collections are interchangeable as arguments.
     Identical,
     /// `[atom, element]`: a comparison of two collections holds as far as this element goes.
@@ -223,7 +234,8 @@ pub struct Terms {
     essential: FxHashMap<Term, Term>,
     numerals: IndexSet<BigInt, FxBuildHasher>,
     relations: Vec<Relation>,
-    fields: Vec<(Name, Ty)>,
+    fields: Vec<Arc<Field>>,
+    has_shifts: bool,
     /// What people call fresh values and symbols.
     labels: FxHashMap<Head, Name>,
     numbered: u32,
@@ -243,6 +255,7 @@ impl Terms {
             numerals: IndexSet::default(),
             relations: Vec::new(),
             fields: Vec::new(),
+            has_shifts: false,
             labels: FxHashMap::default(),
             numbered: 0,
             views: FxHashMap::default(),
@@ -266,6 +279,7 @@ impl Terms {
         interrupt::poll();
         let term = self.nodes.intern(Node { head, ty, args: args.into() });
         if self.nodes.len() > self.ranks.len() {
+            self.has_shifts |= matches!(head, Head::Shift | Head::Distance);
             self.ranks.push(self.rank_of(head, ty, args));
             let is_template = matches!(head, Head::Param(_) | Head::HeapParam)
                 || args.iter().any(|arg| self.is_template[arg.0 as usize]);

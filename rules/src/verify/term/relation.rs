@@ -6,7 +6,7 @@ use framelog_core::Name;
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
-use super::{Args, FieldSet, Head, Term, Terms, Ty};
+use super::{Args, FieldSet, Head, KindId, Term, Terms, Ty};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct RelationId(usize);
@@ -27,6 +27,8 @@ pub struct Meaning {
     pub definition: Name,
     /// For each parameter of the relation, which of the definition's it is.
     pub positions: Vec<usize>,
+    /// For the addresses of one kind in a support of resources.
+    pub kind: Option<KindId>,
 }
 
 /// Its terms are templates, over [`Term::HEAP`] and its parameters.
@@ -124,6 +126,10 @@ impl Terms {
         }
     }
 
+    pub(crate) fn set_footprint(&mut self, id: RelationId, footprint: Term) {
+        self.relations[id.0].footprint = footprint;
+    }
+
     fn base_case(&self, body: Term) -> Option<[Term; 3]> {
         let (Head::Ite, &[guard, value, _]) = (self.head(body), self.args(body)) else { return None };
         let (Head::Eq, &[a, b]) = (self.head(guard), self.args(guard)) else { return None };
@@ -201,7 +207,7 @@ impl Terms {
 
     fn walked_params(&self, id: RelationId) -> SmallVec<[usize; 2]> {
         let relation = self.relation(id);
-        let mut walked = Vec::new();
+        let mut walked: Vec<Term> = Vec::new();
         for term in self.subterms(relation.body) {
             match self.head(term) {
                 Head::Read(_) | Head::Single => walked.extend(self.args(term)),
@@ -211,6 +217,7 @@ impl Terms {
                 _ => {}
             }
         }
+        walked.iter_mut().for_each(|location| *location = self.object(*location));
         let is_walked =
             |&at: &usize| self.ty(relation.params[at]) == Ty::Loc && walked.contains(&relation.params[at]);
         (0..relation.params.len()).filter(is_walked).collect()
@@ -219,11 +226,13 @@ impl Terms {
     /// The locations from which an application walks the heap.
     pub(crate) fn walked_args(&self, application: Term) -> Args {
         let walked = self.applied(application).map_or(&[][..], |id| &self.relation(id).walked);
-        walked.iter().map(|&at| self.args(application)[at + 1]).collect()
+        walked.iter().map(|&at| self.object(self.args(application)[at + 1])).collect()
     }
 
     fn is_shape(&self, term: Term) -> bool {
-        matches!(self.ty(term), Ty::Bool | Ty::Loc | Ty::Heap) && self.applied(term).is_none()
+        let is_offset = |shift: Term| self.head(shift) == Head::Shift && self.object(shift) != shift;
+        let is_plain = |&arg: &Term| matches!(self.ty(arg), Ty::Bool | Ty::Loc | Ty::Heap);
+        self.applied(term).is_none() && (is_offset(term) || self.args(term).iter().all(is_plain))
     }
 
     /// The cases of the body, split no further than at a few conditions on locations.

@@ -283,6 +283,10 @@ fn operation(terms: &mut Terms, op: Op, ty: Ty, values: &[Term]) -> Term {
             let singles: Args = values.iter().map(|&element| terms.single(ty, element)).collect();
             return terms.union(ty, &singles);
         }
+        Op::Addresses(kind) => return terms.addresses(values[0], kind.into()),
+        Op::Resource(kind) => Head::Resource(kind.into()),
+        Op::Shift => Head::Shift,
+        Op::Distance => Head::Distance,
         Op::Not => Head::Not,
         Op::And | Op::Star => Head::And,
         Op::Or => Head::Or,

@@ -94,7 +94,8 @@ fn grown_params(terms: &Terms, formula: Term, params: &[Term]) -> Vec<Term> {
 fn anchored(locations: impl Iterator<Item = Term>, constants: &mut Vec<Term>) -> String {
     let mut literals = String::new();
     for location in locations {
-        literals += &format!(", X{0} = @instance(c{0}, A), anchor(X{0})", constants.len());
+        literals +=
+            &format!(", Y{0} = @instance(c{0}, A), X{0} = @object(Y{0}), anchor(X{0})", constants.len());
         constants.push(location);
     }
     literals

@@ -33,6 +33,11 @@ pub(super) const FUNCTIONS: &[(&str, Function)] = &[
     ("is_ready", |terms, args, out| filter(unresolved(terms, args[0]).next().is_none(), out)),
     ("is_final", |terms, args, out| filter(is_scalar(terms, args[0]) && is_final(terms, args[0]), out)),
     ("is_scalar", |terms, args, out| filter(is_scalar(terms, args[0]), out)),
+    ("object", |terms, args, out| give(out, [terms.object(args[0])])),
+    ("shift", |terms, args, out| {
+        out.extend((terms.head(args[0]) == Head::Shift).then(|| Row::from_slice(terms.args(args[0]))))
+    }),
+    ("shifted", |terms, args, out| give(out, [terms.shifted(args[0], args[1])])),
     ("piece", piece),
     ("difference", difference),
     ("disjoint", |terms, args, out| out.push(smallvec![terms.disjoint(args[0], args[1])])),
@@ -181,7 +186,10 @@ fn side(terms: &mut Terms, args: &[Term], out: &mut Answers) {
     if let Literal::Atom(atom, _) = Literal::of(terms, args[0])
         && matches!(terms.head(atom), Head::Eq | Head::Le)
     {
-        give(out, terms.args(atom).iter().copied().filter(|&side| terms.rank(side).size > 0));
+        give(
+            out,
+            terms.args(atom).iter().map(|&side| terms.base(side)).filter(|&side| terms.rank(side).size > 0),
+        );
     }
 }
 
@@ -199,7 +207,14 @@ fn replaced(terms: &mut Terms, args: &[Term], out: &mut Answers) {
     let (whole, old, new) = (args[0], args[1], args[2]);
     let swap = |term: Term| if term == old { new } else { term };
     let in_arguments = |terms: &mut Terms, term: Term| {
-        terms.remake(term, &terms.args(term).iter().copied().map(swap).collect::<Args>())
+        let mut args = terms.parts(term).1;
+        for arg in &mut args {
+            *arg = match (terms.head(*arg), terms.args(*arg)) {
+                (Head::Shift, &[base, offset]) if base == old => terms.shifted(new, offset),
+                _ => swap(*arg),
+            };
+        }
+        terms.remake(term, &args)
     };
     let result = match (terms.ty(whole) == Ty::Bool).then(|| Literal::of(terms, whole)) {
         Some(Literal::Inside(a, b)) => terms.subset(swap(a), b),
@@ -248,7 +263,7 @@ fn argument(terms: &mut Terms, args: &[Term], out: &mut Answers) {
             terms
                 .args(args[0])
                 .iter()
-                .copied()
+                .map(|&arg| terms.base(arg))
                 .filter(|&arg| terms.ty(arg) != Ty::Heap && terms.rank(arg).size > 0),
         );
     }
@@ -258,6 +273,8 @@ fn argument(terms: &mut Terms, args: &[Term], out: &mut Answers) {
 fn equation(terms: &mut Terms, args: &[Term], out: &mut Answers) {
     if let (Head::Eq, &[lesser, greater]) = (terms.head(args[0]), terms.args(args[0]))
         && (terms.ty(greater) == Ty::Loc
+            && [lesser, greater].map(|it| terms.object(it)) == [terms.base(lesser), greater]
+            && terms.head(greater) != Head::Shift
             || matches!(terms.head(greater), Head::Apply(_) | Head::Read(_) | Head::Fresh(_)))
     {
         out.push(smallvec![greater, lesser]);
@@ -300,9 +317,10 @@ fn widened(terms: &mut Terms, args: &[Term], out: &mut Answers) {
 
 /// That a read is of a cell that has been handed over, so that no earlier heap has its value.
 fn unframed(terms: &mut Terms, args: &[Term], out: &mut Answers) {
-    if let (Head::Read(_), &[heap, location]) = (terms.head(args[0]), terms.args(args[0]))
+    if let (Head::Read(field), &[heap, address]) = (terms.head(args[0]), terms.args(args[0]))
         && !is_final(terms, args[0])
     {
+        let location = terms.place_of(field, address);
         let kept = terms.args(heap).get(1).copied().filter(|_| !terms.postdates_havoc(args[0]));
         give(out, [kept.map_or(Term::TRUE, |kept| terms.outside(location, kept))]);
     }
@@ -316,6 +334,7 @@ fn is_scalar(terms: &Terms, term: Term) -> bool {
 fn is_final(terms: &Terms, term: Term) -> bool {
     match (terms.head(term), terms.args(term)) {
         (Head::Ite, _) => false,
+        (Head::Shift, &[base, _]) => is_final(terms, base),
         (Head::Read(_), &[heap, location]) => {
             (terms.args(heap).is_empty() || terms.postdates_havoc(term)) && is_final(terms, location)
         }
@@ -325,7 +344,7 @@ fn is_final(terms: &Terms, term: Term) -> bool {
 
 fn unresolved(terms: &Terms, term: Term) -> impl DoubleEndedIterator<Item = Term> {
     let args = if terms.head(term) == Head::Ite { &[] } else { terms.args(term) };
-    args.iter().copied().filter(|&arg| terms.ty(arg) == Ty::Loc && !is_final(terms, arg))
+    args.iter().map(|&arg| terms.base(arg)).filter(|&arg| terms.ty(arg) == Ty::Loc && !is_final(terms, arg))
 }
 
 /// The first and the last location among the arguments that may not be final.

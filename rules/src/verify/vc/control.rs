@@ -109,7 +109,7 @@ fn ways(commands: &[Command], onward: usize, labels: &mut Vec<(Label, usize)>) -
             labels.iter().rfind(|(other, _)| other == label).map_or(1, |target| target.1)
         }
         CommandKind::Repeat(body) => ways(body, 1, labels),
-        CommandKind::Return => 1,
+        CommandKind::Return | CommandKind::Iterate(_) => 1,
         _ => onward,
     })
 }

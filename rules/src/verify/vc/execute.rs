@@ -69,14 +69,32 @@ impl Executor<'_> {
             CommandKind::Store { location, field, value } => {
                 let (location, value) =
                     (self.evaluate(&mut state, location), self.evaluate(&mut state, value));
-                self.require_writable(&mut state, site, CheckKind::Access, location);
+                let cell = self.terms.cell(location);
+                self.require_writable(&mut state, site, CheckKind::Access, cell);
                 state.heap = self.terms.store(state.heap, self.names.fields[field], location, value);
             }
             CommandKind::Alloc(var) => self.allocate(&mut state, var),
             CommandKind::Free(location) => {
                 let location = self.evaluate(&mut state, location);
-                let cell = self.require_writable(&mut state, site, CheckKind::Free, location);
+                let cell = self.terms.cell(location);
+                self.require_writable(&mut state, site, CheckKind::Free, cell);
                 state.owned = self.terms.difference(state.owned, cell);
+            }
+            CommandKind::Acquire(var, formula) => self.acquire(&mut state, var, formula),
+            CommandKind::Release(formula, check) => self.release(&mut state, site, formula, check.as_ref()),
+            CommandKind::Forget(formula) => self.forget(&mut state, site, formula),
+            CommandKind::AssignGhost(var, value) => {
+                let value = self.translator(&state).translate(value).value;
+                state.variables.0.insert(var.id, value);
+            }
+            CommandKind::Check(condition, kind) => {
+                let goal = self.assertion(&state, condition).value;
+                self.require(&mut state, Check { site, kind: kind.clone(), conjunct: None }, goal);
+            }
+            CommandKind::Iterate(_) => {
+                let check = Check { site, kind: CheckKind::MissingInvariant, conjunct: None };
+                self.require(&mut state, check, Term::FALSE);
+                return Vec::new();
             }
             CommandKind::Assert(formula) => {
                 let assertion = self.assertion(&state, formula);
@@ -85,7 +103,16 @@ impl Executor<'_> {
             }
             CommandKind::Assume(formula) => {
                 let assumption = self.assertion(&state, formula).value;
-                self.note(&mut state, assumption);
+                if assumption == Term::FALSE {
+                    return Vec::new();
+                } else if formula
+                    .descendants()
+                    .any(|part| matches!(*part.kind, ExprKind::Apply(..) | ExprKind::Read(..)))
+                {
+                    self.note(&mut state, assumption);
+                } else {
+                    state.assume(self.terms, assumption);
+                }
             }
             CommandKind::Unfold(definition, args) => self.unfold(&mut state, definition, args),
             CommandKind::Use(lemma, args) => self.use_lemma(&mut state, lemma, args),

@@ -5,6 +5,7 @@
 mod control;
 mod execute;
 mod inductions;
+mod memory;
 mod ownership;
 mod state;
 

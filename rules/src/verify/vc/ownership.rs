@@ -1,12 +1,12 @@
 //! The commands that move ownership.
 
-use framelog_core::{Expr, Site, Var};
+use framelog_core::{Expr, Site};
 
 use super::execute::Executor;
 use super::state::{Frame, State};
 use crate::check::{Check, CheckKind};
 use crate::verify::lower::{Claim, Modifies, Summary};
-use crate::verify::term::{Args, FieldSet, Head, Priority, Term, Ty};
+use crate::verify::term::{FieldSet, Head, Term};
 
 impl Executor<'_> {
     pub(super) fn enter(&mut self, state: &mut State, precondition: &Expr, borrows: &Expr) {
@@ -45,6 +45,7 @@ impl Executor<'_> {
         let mut known = after.value;
         if !modifies.allocates && !modifies.frees {
             let gained = self.terms.difference(after.support, state.borrowed);
+            let [gained, given] = [gained, given].map(|set| self.terms.without_witnesses(set));
             let same_cells = self.terms.eq(gained, given);
             known = self.terms.and(&[known, same_cells]);
         }
@@ -54,7 +55,7 @@ impl Executor<'_> {
         }
     }
 
-    /// An allocation counts as a store to every field, of its default.
+    /// An allocation counts as a store to every field.
     fn changed_fields(&self, modifies: &Modifies) -> FieldSet {
         let stored = modifies.fields.as_ref().filter(|_| !modifies.allocates);
         stored.map_or(FieldSet::ALL, |fields| {
@@ -77,7 +78,8 @@ impl Executor<'_> {
     pub(super) fn exhale(&mut self, state: &mut State, site: Site, claim: &Claim, leak: Option<&CheckKind>) {
         let support = self.show(state, site, claim);
         if let Some(kind) = leak {
-            let claims_all = self.terms.subset(state.owned, support);
+            let owned = self.terms.without_witnesses(state.owned);
+            let claims_all = self.terms.subset(owned, support);
             self.require(state, Check { site, kind: kind.clone(), conjunct: None }, claims_all);
         }
         state.owned = self.terms.difference(support, state.borrowed);
@@ -99,9 +101,10 @@ impl Executor<'_> {
         guard: Term,
         cells: Term,
     ) {
-        if self.terms.head(cells) == Head::Single {
-            let location = self.terms.args(cells)[0];
-            state.touch(self.terms, location);
+        for set in self.terms.address_sets(cells) {
+            if self.terms.head(set) == Head::Single {
+                state.touch(self.terms, self.terms.args(set)[0]);
+            }
         }
         let readable = self.terms.cells(&[state.owned, state.borrowed]);
         let within = self.terms.subset(cells, readable);
@@ -109,59 +112,15 @@ impl Executor<'_> {
         self.require(state, Check { site, kind, conjunct: None }, goal);
     }
 
-    /// Gives the set of the location.
-    pub(super) fn require_writable(
-        &mut self,
-        state: &mut State,
-        site: Site,
-        kind: CheckKind,
-        location: Term,
-    ) -> Term {
-        let cell = self.terms.cell(location);
-        self.require_readable(state, site, kind, Term::TRUE, cell);
-        self.require_not_borrowed(state, site, cell);
-        cell
+    pub(super) fn require_writable(&mut self, state: &mut State, site: Site, kind: CheckKind, cells: Term) {
+        self.require_readable(state, site, kind, Term::TRUE, cells);
+        self.require_not_borrowed(state, site, cells);
     }
 
     fn require_not_borrowed(&mut self, state: &mut State, site: Site, cells: Term) {
         if !self.terms.is_empty(state.borrowed) {
             let apart = self.terms.disjoint(cells, state.borrowed);
             self.require(state, Check { site, kind: CheckKind::Borrowed, conjunct: None }, apart);
-        }
-    }
-
-    /// A new location differs from all that the state can name, and its fields have their defaults.
-    pub(super) fn allocate(&mut self, state: &mut State, var: &Var) {
-        let named: Args = state.variables.0.values().copied().chain([Term::NIL]).collect();
-        let new = self.havoc(state, var);
-        let mut facts: Args = named.into_iter().filter_map(|value| self.lacks(value, new)).collect();
-        facts.push(self.terms.outside(new, state.used));
-        let facts = self.terms.and(&facts);
-        state.assume(self.terms, facts);
-        let before = state.heap;
-        for (field, ty) in self.terms.all_fields() {
-            if ty.element().unwrap_or(ty) == Ty::Loc {
-                let anywhere = self.terms.bound(Ty::Loc);
-                let target = self.terms.read(before, field, anywhere);
-                let elsewhere = self.lacks(target, new).unwrap_or(Term::TRUE);
-                let unreachable = self.terms.forall(&[anywhere], elsewhere);
-                state.path = self.terms.assume(state.path, Priority::Background, unreachable);
-            }
-            let default = self.terms.default_value(ty);
-            state.heap = self.terms.store(state.heap, field, new, default);
-        }
-        let cell = self.terms.cell(new);
-        state.owned = self.terms.cells(&[state.owned, cell]);
-        state.used = self.terms.cells(&[state.used, cell]);
-        state.touch(self.terms, new);
-    }
-
-    /// That a value from before an allocation does not hold the new location. A set may, as it can be a complement.
-    fn lacks(&mut self, value: Term, new: Term) -> Option<Term> {
-        match self.terms.ty(value) {
-            Ty::Loc => Some(self.terms.differ(new, value)),
-            ty if ty.is_sequence() && ty.element() == Some(Ty::Loc) => Some(self.terms.outside(new, value)),
-            _ => None,
         }
     }
 }

@@ -78,6 +78,7 @@ impl State {
     }
 
     pub(super) fn touch(&mut self, terms: &mut Terms, location: Term) {
+        let location = terms.object(location);
         if self.touched_set.insert(location).is_none() {
             self.touched = terms.touch(self.touched, location);
         }
@@ -110,6 +111,9 @@ impl State {
             (a, b) => terms.join(self.heap, condition, a, b),
         };
         joined.owned = terms.ite(condition, then.owned, otherwise.owned);
+        for (at, frame) in joined.frames.iter_mut().enumerate() {
+            frame.owned = terms.ite(condition, then.frames[at].owned, otherwise.frames[at].owned);
+        }
         joined.used = terms.ite(condition, then.used, otherwise.used);
         for list in [then.touched, otherwise.touched] {
             terms

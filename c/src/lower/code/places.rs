@@ -1,0 +1,298 @@
+//! Lvalues, and reading and writing them.
+
+use framelog_core::{self as core, Expr, Hazard, Op, Site, StatementKind, build};
+
+use super::{Code, Place, Scalar, Value};
+use crate::lower::formula::Term;
+use crate::lower::integer::{self, with};
+use crate::lower::memory::{Cell, Object};
+use crate::lower::{Context, Lowered, unsupported};
+use crate::tree::{self as c, ExprKind, GlobalId, Position, Span, Type};
+
+/// What the name of a global means. A constant one needs no owner, and is its initialiser's value.
+pub(in crate::lower) fn global(context: &mut Context, id: GlobalId, span: Span) -> Lowered<Term> {
+    let global = &context.memory.unit.globals[id.0 as usize];
+    if !global.is_const {
+        return Ok(Term::Object(context.memory.global(id)));
+    }
+    let unknown =
+        || unsupported(span, format!("the constant `{}`, whose value is not known here", global.name));
+    let value = global
+        .initialiser
+        .as_ref()
+        .and_then(|value| super::constant_value(context, value))
+        .ok_or_else(unknown)?;
+    Ok(Term::Scalars(global.ty.clone(), value))
+}
+
+/// The scalars of one element, of `count` that are laid end to end. `None` if there are none.
+pub(in crate::lower) fn selected(scalars: &[Expr], count: u64, index: &Expr) -> Option<Vec<Expr>> {
+    let width = scalars.len().checked_div(count as usize)?;
+    let column = |at: usize| {
+        let none = Expr::default_of(scalars[at].sort, Site::NAME);
+        (0..count as usize).rfold(none, |others, row| {
+            build::ite(with(Op::Eq, index.clone(), row), scalars[row * width + at].clone(), others)
+        })
+    };
+    Some((0..width).map(column).collect())
+}
+
+/// The number that `&((T *)0)->member` is.
+pub(in crate::lower) fn offset_from_null(address: &Expr) -> Option<Expr> {
+    match &*address.kind {
+        core::ExprKind::Nil => Some(build::int(0)),
+        core::ExprKind::Op(Op::Shift, operands) if *operands[0].kind == core::ExprKind::Nil => {
+            integer::constant(&operands[1]).map(|_| operands[1].clone())
+        }
+        _ => None,
+    }
+}
+
+/// The array that an expression is the start of.
+pub(super) fn decayed(pointer: &c::Expr) -> Option<&c::Expr> {
+    match &*pointer.kind {
+        ExprKind::Cast(array) if matches!(array.ty, Type::Array(..)) => Some(array),
+        ExprKind::Cast(inner) if inner.ty == pointer.ty => decayed(inner),
+        _ => None,
+    }
+}
+
+impl Code<'_, '_> {
+    /// `past_end` lets it be the element just after an array, as it may be where only its address is taken.
+    pub(super) fn place(&mut self, lvalue: &c::Expr, past_end: bool) -> Lowered<Place> {
+        let span = lvalue.position.span;
+        Ok(match &*lvalue.kind {
+            ExprKind::Local(id) => self
+                .function
+                .locals
+                .get(id)
+                .cloned()
+                .ok_or_else(|| unsupported(span, "this use of a local before its declaration"))?,
+            ExprKind::Global(id) => match global(self.context, *id, span)? {
+                Term::Object(object) => Place::Memory(object),
+                Term::Scalars(ty, scalars) => Place::Value(self.typed(scalars, &ty, span)?),
+                Term::Value(_) => unreachable!("a global has one of C's types"),
+            },
+            ExprKind::Deref(pointer) => match decayed(pointer) {
+                Some(array) => {
+                    let whole = self.place(array, false)?;
+                    self.element(
+                        whole,
+                        array,
+                        Scalar::of(build::int(0), &Type::Void),
+                        past_end,
+                        lvalue.position,
+                    )?
+                }
+                None => Place::Memory(Object::at(self.scalar(pointer)?.expr, lvalue.ty.clone())),
+            },
+            ExprKind::Member(whole, at) if matches!(whole.ty, Type::Record(_)) => match self
+                .place(whole, false)?
+            {
+                Place::Memory(object) => Place::Memory(self.context.memory.member(&object, *at)),
+                Place::Slots(slots) => Place::Slots(slots[self.unit.part(&whole.ty, *at as u64).0].to_vec()),
+                Place::Value(scalars) => {
+                    Place::Value(scalars[self.unit.part(&whole.ty, *at as u64).0].to_vec())
+                }
+            },
+            ExprKind::Member(whole, _) => {
+                return Err(unsupported(span, format!("members of `{}`", self.unit.spelling(&whole.ty))));
+            }
+            ExprKind::Index(pointer, index) => {
+                let start = |code: &mut Self| match decayed(pointer) {
+                    Some(array) => code.place(array, false),
+                    None => Ok(Place::Value(code.value(pointer)?)),
+                };
+                let (start, mut index) = self.pair(start, |code| code.value(index), lvalue.position)?;
+                match (decayed(pointer), start) {
+                    (Some(array), whole) => {
+                        self.element(whole, array, index.remove(0), past_end, lvalue.position)?
+                    }
+                    (None, start) => {
+                        let pointer = self.load(&start, &pointer.ty, pointer.position)?.remove(0).expr;
+                        self.stride(&lvalue.ty, span)?;
+                        Place::Memory(self.context.memory.indexed(
+                            pointer,
+                            &lvalue.ty,
+                            index.remove(0).number().0,
+                        ))
+                    }
+                }
+            }
+            _ => Place::Value(self.value(lvalue)?),
+        })
+    }
+
+    fn typed(&self, scalars: Vec<Expr>, ty: &Type, span: Span) -> Lowered<Value> {
+        Ok(scalars
+            .into_iter()
+            .zip(self.scalars(ty, span)?)
+            .map(|(expr, (_, ty))| Scalar::of(expr, &ty))
+            .collect())
+    }
+
+    /// An index must stay within its array even where the next member is owned too.
+    fn element(
+        &mut self,
+        whole: Place,
+        array: &c::Expr,
+        index: Scalar,
+        past_end: bool,
+        position: Position,
+    ) -> Lowered<Place> {
+        let Type::Array(ty, count) = &array.ty else { unreachable!("it is an array") };
+        let (index, known) = index.number();
+        let (index, last) = (self.shared(index), i128::from(*count) - i128::from(!past_end));
+        self.check(integer::within(&index, &[0.into(), last.into()], Some(&known)), Hazard::Access, position);
+        Ok(match whole {
+            Place::Memory(object) => Place::Memory(self.context.memory.element(&object, index)),
+            other => {
+                let scalars: Vec<Expr> =
+                    self.load(&other, &array.ty, position)?.into_iter().map(|it| it.expr).collect();
+                let scalars = selected(&scalars, *count, &index)
+                    .ok_or_else(|| unsupported(position.span, "an empty array"))?;
+                let scalars = scalars.into_iter().map(|scalar| self.shared(scalar)).collect();
+                Place::Value(self.typed(scalars, ty, position.span)?)
+            }
+        })
+    }
+
+    /// The size of what a pointer that is moved points to.
+    pub(super) fn stride(&self, pointee: &Type, span: Span) -> Lowered<u64> {
+        let size = self.unit.size_of(pointee).filter(|&size| size > 0);
+        size.ok_or_else(|| {
+            unsupported(span, format!("arithmetic on a pointer to `{}`", self.unit.spelling(pointee)))
+        })
+    }
+
+    pub(super) fn address(&mut self, lvalue: &c::Expr) -> Lowered<Expr> {
+        let span = lvalue.position.span;
+        match &*lvalue.kind {
+            ExprKind::Function(id) => return Ok(self.context.function_address(*id)),
+            ExprKind::Deref(pointer) => return Ok(self.scalar(pointer)?.expr),
+            // Its address can be kept, but no pointer to its elements may be read through.
+            ExprKind::String(_) => {
+                let Type::Array(element, _) = &lvalue.ty else { unreachable!("a string is an array") };
+                if !self.context.memory.is_exposed(element) {
+                    let address = self.any("$string", &Type::Pointer(element.clone()), lvalue.position).expr;
+                    self.given(integer::truth(address.clone()));
+                    return Ok(address);
+                }
+                return Err(unsupported(
+                    span,
+                    "a pointer to a string literal, in a file that reads characters through pointers",
+                ));
+            }
+            _ => {}
+        }
+        match self.place(lvalue, true)? {
+            Place::Memory(object) => Ok(self.context.memory.address(&object)),
+            _ => Err(unsupported(span, "the address of a constant, a literal or a returned value")),
+        }
+    }
+
+    /// Runs `access` on the cell that a scalar is.
+    fn with_cell(
+        &mut self,
+        scalar: &Object,
+        position: Position,
+        access: impl Fn(&Cell, Site) -> StatementKind,
+    ) -> Lowered<()> {
+        let (site, mut cases) = (self.builder.site(position), self.context.memory.cases(scalar));
+        // The index has been checked.
+        cases.truncate((cases.len() - 1).max(1));
+        let mut others = None;
+        for (condition, cell) in cases.into_iter().rev() {
+            let (own, ()) = self.aside(|code| {
+                if let Some(witness) = &cell.witness {
+                    code.saved(Expr { site, ..build::acc(witness.clone()) });
+                }
+                code.emit(access(&cell, site));
+                code.out.last_mut().into_iter().for_each(|statement| statement.site = site);
+                Ok(())
+            })?;
+            others = Some(match others {
+                Some(others) => self.aside(|code| Ok(code.branch(condition, own, others)))?.0,
+                None => own,
+            });
+        }
+        self.out.extend(others.into_iter().flatten());
+        Ok(())
+    }
+
+    /// A scalar must have been given a value, while a struct may be copied without.
+    pub(super) fn load(&mut self, place: &Place, ty: &Type, position: Position) -> Lowered<Value> {
+        self.scalars(ty, position.span)?;
+        let mut value = match place {
+            Place::Slots(slots) => slots.iter().map(super::Slot::value).collect(),
+            Place::Value(value) => value.clone(),
+            Place::Memory(_) if *ty == Type::Void => Vec::new(),
+            Place::Memory(object) => {
+                let scalars = self.context.memory.scalars(object);
+                let read = |scalar: Object| {
+                    let var = self.builder.temporary(scalar.ty.sort());
+                    self.with_cell(&scalar, position, |cell, site| {
+                        StatementKind::Assign(var.clone(), Expr { site, ..cell.read() })
+                    })?;
+                    Ok(Scalar::of(build::var(&var), &scalar.ty))
+                };
+                return scalars.into_iter().map(read).collect();
+            }
+        };
+        if let ([only], false) = (&mut value[..], ty.is_aggregate())
+            && let Some(is_assigned) = only.is_assigned.take()
+        {
+            self.check(is_assigned, Hazard::Uninitialised, position);
+        }
+        Ok(value)
+    }
+
+    pub(super) fn store(
+        &mut self,
+        place: &Place,
+        ty: &Type,
+        mut value: Value,
+        position: Position,
+    ) -> Lowered<()> {
+        self.scalars(ty, position.span)?;
+        if value.len() > 1 && matches!(place, Place::Slots(_)) {
+            value = self.kept(value);
+        }
+        match place {
+            Place::Slots(slots) => {
+                for (slot, scalar) in slots.iter().zip(value) {
+                    let is_assigned = scalar.is_assigned.clone().unwrap_or_else(|| build::boolean(true));
+                    self.emit_at(
+                        StatementKind::Assign(slot.var.clone(), scalar.stored_as(&slot.ty)),
+                        position,
+                    );
+                    slot.is_assigned
+                        .iter()
+                        .for_each(|flag| self.emit(StatementKind::Assign(flag.clone(), is_assigned.clone())));
+                }
+            }
+            Place::Memory(object) => {
+                for (target, scalar) in self.context.memory.scalars(object).into_iter().zip(value) {
+                    let value = scalar.stored_as(&target.ty);
+                    self.with_cell(&target, position, |cell, _| StatementKind::Store {
+                        location: cell.location.clone(),
+                        field: cell.field.clone(),
+                        value: value.clone(),
+                    })?;
+                }
+            }
+            Place::Value(_) => return Err(unsupported(position.span, "a write to a constant or a literal")),
+        }
+        Ok(())
+    }
+
+    /// The value in variables that nothing else assigns.
+    pub(super) fn kept(&mut self, value: Value) -> Value {
+        let keep = |Scalar { expr, range, is_assigned }| Scalar {
+            expr: self.saved(expr),
+            range,
+            is_assigned: is_assigned.map(|it| self.saved(it)),
+        };
+        value.into_iter().map(keep).collect()
+    }
+}
