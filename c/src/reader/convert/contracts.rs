@@ -61,23 +61,19 @@ impl<'u> Converter<'u> {
 
     /// In order.
     fn groups(&self, declarations: &[Cursor<'u>]) -> Vec<Group<'u>> {
-        let single = |&declaration: &Cursor<'u>| {
-            let first = self.sources.point(declaration.start());
-            Group {
-                last: self.sources.last_point(declaration).max(first.clone()),
-                first,
-                declarations: vec![declaration],
+        let starts = declarations.iter().map(|&declaration| (self.sources.point(declaration.start()), declaration));
+        let mut groups = Vec::<Group>::new();
+        for (first, declaration) in starts.sorted_by(|a, b| a.0.cmp(&b.0)) {
+            let last = self.sources.last_point(declaration).max(first.clone());
+            match groups.last_mut() {
+                Some(group) if first <= group.last => {
+                    group.last = last.max(group.last.clone());
+                    group.declarations.push(declaration);
+                }
+                _ => groups.push(Group { first, last, declarations: vec![declaration] }),
             }
-        };
-        let merge = |mut group: Group<'u>, next: Group<'u>| {
-            if next.first > group.last {
-                return Err((group, next));
-            }
-            group.last = group.last.max(next.last);
-            group.declarations.extend(next.declarations);
-            Ok(group)
-        };
-        declarations.iter().map(single).sorted_by(|a, b| a.first.cmp(&b.first)).coalesce(merge).collect()
+        }
+        groups
     }
 
     /// There is a draft if the annotation stands right before a function.

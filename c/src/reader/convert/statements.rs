@@ -108,7 +108,7 @@ impl<'u> Converter<'u> {
 
     fn switch(&mut self, value: Cursor<'u>, body: Cursor<'u>) -> StatementKind {
         let value = self.expr(value);
-        let outer = std::mem::replace(&mut self.frame.switch_type, Some(value.ty.clone()));
+        let outer = self.frame.switch_type.replace(value.ty.clone());
         let body = self.substatement(body);
         self.frame.switch_type = outer;
         let statements =
