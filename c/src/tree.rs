@@ -220,7 +220,7 @@ pub enum StatementKind {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Loop {
     pub condition: Option<Expr>,
-    /// False for `do … while`.
+    /// False for `do … while`. In `do … while (0)`, the condition is a bare `Int` and there are no invariants.
     pub tests_first: bool,
     pub step: Option<Expr>,
     pub body: Statement,
@@ -268,7 +268,7 @@ pub enum ExprKind {
     /// The callee is a `Function` if the call is direct, and else a pointer.
     Call(Expr, Vec<Expr>),
     /// Of a struct or an array: values by the index of their member or element, ascending, with designators and
-    /// missing braces resolved. The rest is zero.
+    /// missing braces resolved. The rest is zero. A string that initialises an array becomes one of these too.
     Initialiser(Vec<(u64, Expr)>),
     /// `(T){…}`, an lvalue with this initial value.
     CompoundLiteral(Expr),

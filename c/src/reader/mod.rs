@@ -45,8 +45,8 @@ pub struct Request {
 pub struct Reading {
     /// After a compiler error it has only files and diagnostics, since clang leaves out the code that it rejects.
     pub unit: Unit,
-    /// For each of [`Unit::files`], the text that clang used. `None` if it is not UTF-8, and for a system header that no
-    /// span points into.
+    /// For each of [`Unit::files`], the text that clang used. `None` if it is not UTF-8, and for a system header that
+    /// no span points into.
     pub texts: Vec<Option<String>>,
     /// The paths outside the system's folders at which a new file would change what is included.
     pub looked_for: Vec<PathBuf>,

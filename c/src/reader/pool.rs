@@ -42,7 +42,8 @@ impl Reader {
 
     pub fn read(&self, request: &Request) -> Result<Reading, ReadError> {
         // A path that is not UTF-8 cannot be sent.
-        postcard::to_stdvec(&[&request.path, &request.directory]).map_err(|error| ReadError::start(io::Error::other(error)))?;
+        postcard::to_stdvec(&[&request.path, &request.directory])
+            .map_err(|error| ReadError::start(io::Error::other(error)))?;
         let mut process = self.take_idle().map_or_else(|| self.start(), Ok).map_err(ReadError::start)?;
         // If this fails, so does the wait for the reply.
         _ = process.requests.send(request.clone());

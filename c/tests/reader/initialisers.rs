@@ -40,6 +40,10 @@ fn later_values_override() {
     check("struct r v = {.a = q, .a.x = 1}", "<an initialiser that overrides an earlier one>");
     check("int v[1] = {i++, [0] = 1}", "<an initialiser that overrides an earlier one>");
     check("int v[2] = {[0 ... 1] = i++}", "<a range of elements whose value is not a literal>");
+    check(
+        "struct p v[2] = {[0 ... 1].x = 1, 2}",
+        "<a value without a designator after part of a range of elements>",
+    );
     check("int v[1] = {1, i++}", "<an initialiser with more values than there is room for>");
 }
 

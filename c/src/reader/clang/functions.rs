@@ -114,7 +114,8 @@ functions! {
     clang_isPreprocessing(CXCursorKind) -> c_uint;
     clang_isVolatileQualifiedType(CXType) -> c_uint;
     clang_parseTranslationUnit2(
-        CXIndex, *const c_char, *const *const c_char, c_int, *mut CXUnsavedFile, c_uint, CXTranslationUnit_Flags, *mut CXTranslationUnit
+        CXIndex, *const c_char, *const *const c_char, c_int, *mut CXUnsavedFile, c_uint,
+        CXTranslationUnit_Flags, *mut CXTranslationUnit
     ) -> CXErrorCode;
     clang_tokenize(CXTranslationUnit, CXSourceRange, *mut *mut CXToken, *mut c_uint);
     clang_visitChildren(CXCursor, CXCursorVisitor, CXClientData) -> c_uint;

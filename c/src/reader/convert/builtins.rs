@@ -1,5 +1,5 @@
-//! What the compiler works out by itself: `offsetof`, `_Generic` and the like. libclang exposes little of these, so they
-//! are known by their first token.
+//! What the compiler works out by itself: `offsetof`, `_Generic` and the like. libclang exposes little of these, so
+//! they are known by their first token.
 
 use clang_sys::*;
 

@@ -13,7 +13,8 @@ use crate::reader::clang::Cursor;
 use crate::reader::source::{Annotation, Point};
 use crate::tree::{Contract, Span};
 
-/// Declarations whose text overlaps, such as `struct s` and `f` in `struct s *f(void);`, or all that one macro declares.
+/// Declarations whose text overlaps, such as `struct s` and `f` in `struct s *f(void);`, or all that one macro
+/// declares.
 struct Group<'u> {
     first: Point,
     last: Point,
@@ -61,7 +62,8 @@ impl<'u> Converter<'u> {
 
     /// In order.
     fn groups(&self, declarations: &[Cursor<'u>]) -> Vec<Group<'u>> {
-        let starts = declarations.iter().map(|&declaration| (self.sources.point(declaration.start()), declaration));
+        let starts =
+            declarations.iter().map(|&declaration| (self.sources.point(declaration.start()), declaration));
         let mut groups = Vec::<Group>::new();
         for (first, declaration) in starts.sorted_by(|a, b| a.0.cmp(&b.0)) {
             let last = self.sources.last_point(declaration).max(first.clone());

@@ -7,7 +7,7 @@ use super::declarations::check_fixed_size;
 use super::types::is_automatic;
 use super::{Converter, Supported};
 use crate::reader::clang::Cursor;
-use crate::tree::{BinaryOp, Expr, ExprKind, Position, StatementKind, Type, UnaryOp};
+use crate::tree::{Expr, ExprKind, Position, StatementKind, Type};
 
 pub(super) fn node(kind: ExprKind, ty: Type, position: Position) -> Expr {
     Expr { kind: Box::new(kind), ty, position }
@@ -60,7 +60,7 @@ pub(super) fn unknown<T>() -> Supported<T> {
     Err("this kind of expression".to_owned())
 }
 
-fn pointee(pointer: &Expr) -> Supported<Type> {
+pub(super) fn pointee(pointer: &Expr) -> Supported<Type> {
     match (&*pointer.kind, &pointer.ty) {
         (_, Type::Pointer(pointee)) => Ok((**pointee).clone()),
         (ExprKind::Unsupported(what), _) => Err(what.clone()),
@@ -203,105 +203,6 @@ impl<'u> Converter<'u> {
         Ok(node(ExprKind::Index(pointer, index), ty, position))
     }
 
-    fn unary(&mut self, cursor: Cursor<'u>, operand: Cursor<'u>, position: Position) -> Supported<Expr> {
-        let increment = |op, is_postfix, operand| ExprKind::Increment { op, is_postfix, operand };
-        let kind = match cursor.unary_operator() {
-            CXUnaryOperator_Extension => return Ok(self.any_expr(operand)),
-            CXUnaryOperator_Deref => {
-                let pointer = self.expr(operand);
-                let ty = pointee(&pointer)?;
-                return Ok(node(ExprKind::Deref(pointer), ty, position));
-            }
-            CXUnaryOperator_AddrOf => ExprKind::AddressOf(self.any_expr(operand)),
-            CXUnaryOperator_Plus => ExprKind::Unary(UnaryOp::Plus, self.expr(operand)),
-            CXUnaryOperator_Minus => ExprKind::Unary(UnaryOp::Minus, self.expr(operand)),
-            CXUnaryOperator_Not => ExprKind::Unary(UnaryOp::BitNot, self.expr(operand)),
-            CXUnaryOperator_LNot => ExprKind::Unary(UnaryOp::Not, self.expr(operand)),
-            CXUnaryOperator_PreInc => increment(BinaryOp::Add, false, self.expr(operand)),
-            CXUnaryOperator_PreDec => increment(BinaryOp::Sub, false, self.expr(operand)),
-            CXUnaryOperator_PostInc => increment(BinaryOp::Add, true, self.expr(operand)),
-            CXUnaryOperator_PostDec => increment(BinaryOp::Sub, true, self.expr(operand)),
-            _ => return Err("complex numbers".to_owned()),
-        };
-        Ok(node(kind, self.decayed(cursor.ty()), position))
-    }
-
-    fn binary(&mut self, cursor: Cursor<'u>, left: Cursor<'u>, right: Cursor<'u>) -> Supported<ExprKind> {
-        let (left, right) = (self.expr(left), self.expr(right));
-        let op = match cursor.binary_operator() {
-            CXBinaryOperator_Comma => return Ok(ExprKind::Comma(left, right)),
-            CXBinaryOperator_Assign => {
-                let right = converted(right, &left.ty);
-                return Ok(ExprKind::Assign(left, right));
-            }
-            CXBinaryOperator_Add | CXBinaryOperator_AddAssign => BinaryOp::Add,
-            CXBinaryOperator_Sub | CXBinaryOperator_SubAssign => BinaryOp::Sub,
-            CXBinaryOperator_Mul | CXBinaryOperator_MulAssign => BinaryOp::Mul,
-            CXBinaryOperator_Div | CXBinaryOperator_DivAssign => BinaryOp::Div,
-            CXBinaryOperator_Rem | CXBinaryOperator_RemAssign => BinaryOp::Rem,
-            CXBinaryOperator_Shl | CXBinaryOperator_ShlAssign => BinaryOp::ShiftLeft,
-            CXBinaryOperator_Shr | CXBinaryOperator_ShrAssign => BinaryOp::ShiftRight,
-            CXBinaryOperator_And | CXBinaryOperator_AndAssign => BinaryOp::BitAnd,
-            CXBinaryOperator_Or | CXBinaryOperator_OrAssign => BinaryOp::BitOr,
-            CXBinaryOperator_Xor | CXBinaryOperator_XorAssign => BinaryOp::BitXor,
-            CXBinaryOperator_EQ => BinaryOp::Eq,
-            CXBinaryOperator_NE => BinaryOp::Ne,
-            CXBinaryOperator_LT => BinaryOp::Lt,
-            CXBinaryOperator_LE => BinaryOp::Le,
-            CXBinaryOperator_GT => BinaryOp::Gt,
-            CXBinaryOperator_GE => BinaryOp::Ge,
-            CXBinaryOperator_LAnd => BinaryOp::And,
-            CXBinaryOperator_LOr => BinaryOp::Or,
-            _ => return unknown(),
-        };
-        Ok(match cursor.kind() {
-            CXCursor_CompoundAssignOperator => ExprKind::CompoundAssign(op, left, right),
-            _ => ExprKind::Binary(op, left, right),
-        })
-    }
-
-    fn call(
-        &mut self,
-        cursor: Cursor<'u>,
-        callee: Cursor<'u>,
-        arguments: &[Cursor<'u>],
-    ) -> Supported<ExprKind> {
-        let written =
-            Some(callee.ty()).filter(|ty| ty.is_function()).unwrap_or_else(|| callee.ty().pointee());
-        let has_prototype = written.kind() == CXType_FunctionProto;
-        let callee = direct(self.expr(callee));
-        let (params, is_variadic) = match *callee.kind {
-            ExprKind::Unsupported(what) => return Err(what),
-            ExprKind::Function(id) => {
-                let function = &self.unit.functions[id.0 as usize];
-                if &*function.name == "__builtin_constant_p" {
-                    return self.constant_test(cursor, arguments);
-                }
-                (function.params.clone(), function.is_variadic)
-            }
-            _ if has_prototype => (
-                written.params().into_iter().map(|param| self.decayed(param)).collect(),
-                written.is_variadic(),
-            ),
-            _ => return Err("a call through a pointer whose type has no prototype".to_owned()),
-        };
-        let mismatch =
-            || Err("a call without a prototype whose arguments do not match the parameters".to_owned());
-        if arguments.len() < params.len() || (arguments.len() > params.len() && !is_variadic) {
-            return mismatch();
-        }
-        let mut values = Vec::new();
-        for (index, &argument) in arguments.iter().enumerate() {
-            let value = self.expr(argument);
-            values.push(match params.get(index) {
-                Some(param) if !has_prototype && value.ty != *param => return mismatch(),
-                Some(param) => converted(value, param),
-                None => value,
-            });
-        }
-        Ok(ExprKind::Call(callee, values))
-    }
-
     fn statement_expression(&mut self, cursor: Cursor<'u>, block: Cursor<'u>) -> Supported<ExprKind> {
         let ty = self.decayed(cursor.ty());
         let mut statements = self.block(block, ty == Type::Void);
@@ -325,13 +226,5 @@ impl<'u> Converter<'u> {
         check_fixed_size(cursor)?;
         let ty = self.ty(cursor.ty());
         Ok(node(ExprKind::CompoundLiteral(self.initialiser(list, &ty)), ty, position))
-    }
-}
-
-/// The function itself, if the callee is just its name. In `((T)f)(x)`, the name is within two casts.
-fn direct(callee: Expr) -> Expr {
-    match &*callee.kind {
-        ExprKind::Cast(inner) if matches!(*inner.kind, ExprKind::Function(_)) => inner.clone(),
-        _ => callee,
     }
 }

@@ -60,24 +60,25 @@ impl<'u> Converter<'u> {
             };
         }
         let mut object = Part::Parts(BTreeMap::new());
-        let mut previous: Option<Path> = None;
+        let mut stored = Vec::<Path>::new();
         for &item in &items {
             let (designated, item) = self.designation(item, ty)?;
             let value = (item.kind() != CXCursor_InitListExpr).then(|| self.expr(item));
-            if let Some(value) = value.as_ref().filter(|_| items.len() == 1 && designated.is_empty()) {
+            if items.len() == 1 && designated.is_empty() {
                 // `{0}` also suits a struct that starts with a union or a float.
                 if is_converted_zero(item) {
                     return Ok(object);
                 }
-                if is_string_for(value, ty) {
+                if let Some(value) = value.as_ref().filter(|value| is_string_for(value, ty)) {
                     return whole(value.clone(), ty);
                 }
             }
-            let paths = match &previous {
-                _ if !designated.is_empty() => designated,
-                Some(previous) => vec![self.path_after(ty, previous).ok_or_else(excess)?],
-                None => vec![vec![self.next_index(ty, 0).ok_or_else(excess)?]],
-            };
+            // It may stand for several values, as `#embed` does.
+            if let Some(ExprKind::Unsupported(what)) = value.as_ref().map(|value| &*value.kind) {
+                return Err(what.clone());
+            }
+            let paths = if designated.is_empty() { vec![self.next_path(ty, &stored)?] } else { designated };
+            stored.clear();
             let is_range = paths.len() > 1;
             for mut path in paths {
                 let part = match &value {
@@ -88,7 +89,7 @@ impl<'u> Converter<'u> {
                     return Err("a range of elements whose value is not a literal".to_owned());
                 }
                 object.store(&path, part)?;
-                previous = Some(path);
+                stored.push(path);
             }
         }
         Ok(object)
@@ -159,6 +160,16 @@ impl<'u> Converter<'u> {
             current = self.part_type(current, index).ok_or_else(excess)?;
         }
         Ok(current.clone())
+    }
+
+    /// The part for an item without a designator, given those that the item before it went to.
+    fn next_path(&self, ty: &Type, previous: &[Path]) -> Supported<Path> {
+        let Some(last) = previous.last() else { return Ok(vec![self.next_index(ty, 0).ok_or_else(excess)?]) };
+        // After `[0 ... 1].x = 1`, clang goes on in each element, and gcc only in the last.
+        if !previous.iter().all(|path| path.starts_with(&last[..last.len() - 1])) {
+            return Err("a value without a designator after part of a range of elements".to_owned());
+        }
+        self.path_after(ty, last).ok_or_else(excess)
     }
 
     fn path_after(&self, ty: &Type, path: &[u64]) -> Option<Path> {

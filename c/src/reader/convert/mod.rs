@@ -20,11 +20,13 @@ use crate::tree::{FunctionId, GlobalId, Local, LocalId, RecordId, Span, Type, Un
 
 mod attributes;
 mod builtins;
+mod calls;
 mod contracts;
 mod declarations;
 mod expressions;
 mod initialisers;
 mod loops;
+mod operators;
 mod placement;
 mod scope;
 mod statements;

@@ -14,8 +14,8 @@ pub(crate) struct Annotation {
     /// The insides of its comments.
     pub(crate) pieces: Vec<Range<usize>>,
     pub(crate) point: Point,
-    /// It stands right before whatever starts after it and no later than this. That is the next token, or a later one if
-    /// those between are macros, which may expand to nothing, or attributes.
+    /// It stands right before whatever starts after it and no later than this. That is the next token, or a later one
+    /// if those between are macros, which may expand to nothing, or attributes.
     pub(crate) reach: Point,
     /// Where it is, if no annotation may be there, such as "in a macro's arguments".
     pub(crate) forbidden_place: Option<&'static str>,
@@ -111,8 +111,8 @@ impl Sources<'_> {
         }
     }
 
-    /// The offset of [`Annotation::reach`] for a comment that ends before the lexeme `index`. `later` has the first lexeme
-    /// and the reach of the next comment.
+    /// The offset of [`Annotation::reach`] for a comment that ends before the lexeme `index`. `later` has the first
+    /// lexeme and the reach of the next comment.
     fn reach(
         &self,
         inclusion: &Inclusion,
@@ -139,7 +139,8 @@ impl Sources<'_> {
         reach
     }
 
-    /// Where the macro use or attribute ends that these lexemes start with. clang may not count it as part of what follows.
+    /// Where the macro use or attribute ends that these lexemes start with. clang may not count it as part of what
+    /// follows.
     fn end_of_prefix(&self, file: FileId, lexemes: &[Lexeme]) -> Option<u32> {
         let first = &lexemes[0];
         let (open, close) = match self.spelling(file, first).as_str() {

@@ -77,8 +77,8 @@ impl<'u> Sources<'u> {
         (is_inside && is_one_argument(self.bytes(file, from, to))).then(|| self.span(file, from, to))
     }
 
-    /// libclang does not tell where a node ends in a definition, so this runs from its first token to its main one, such
-    /// as a member's name.
+    /// libclang does not tell where a node ends in a definition, so this runs from its first token to its main one,
+    /// such as a member's name.
     fn definition_span(&self, first: Location<'u>, main: Location<'u>) -> Option<Span> {
         let in_definition = |location| {
             let token = self.spelled(location).filter(|token| !self.source(token.file).is_system)?;

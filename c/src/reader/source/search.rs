@@ -64,7 +64,8 @@ impl<'u> Sources<'u> {
         }
     }
 
-    /// Each `__has_include` with a literal name, active or not. All its candidates count, as the outcome is not recorded.
+    /// Each `__has_include` with a literal name, active or not. All its candidates count, as the outcome is not
+    /// recorded.
     fn tests(&self, file: FileId) -> impl Iterator<Item = Search> {
         let text = if self.source(file).is_system { "" } else { self.text(file) };
         text.split("__has_include").skip(1).filter_map(move |rest| {
