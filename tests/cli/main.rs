@@ -4,6 +4,7 @@
 mod support;
 
 mod bursts;
+mod c;
 mod cache;
 mod controls;
 mod edits;

@@ -1,5 +1,6 @@
 //! The language server, through a scripted editor and through Neovim.
 
+mod c;
 pub(crate) mod editor;
 mod files;
 mod protocol;

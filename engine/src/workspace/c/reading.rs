@@ -10,6 +10,7 @@ use std::sync::Arc;
 use framelog_c::reader::{Reading, Request};
 use framelog_c::tree::Unit;
 use framelog_frontend::{Code, Diagnostic, Severity};
+use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use super::command::command;
@@ -29,7 +30,7 @@ pub(super) fn read(db: &dyn Db, file: File) -> Result<(Unit, Vec<Arc<Source>>), 
     };
     loop {
         let _span = tracing::debug_span!("clang", file = file.name(db)).entered();
-        let reading = db.compiler().reader.read(&request).map_err(|error| failure(own, error.to_string()))?;
+        let reading = db.compiler().reader.read(&request).map_err(|error| failure(own, &error.to_string()))?;
         let files: Vec<File> =
             reading.unit.files.iter().map(|it| input(db, file, &request, &it.path)).collect();
         let corrections = corrections(db, file, &request, &reading, &files);
@@ -85,7 +86,7 @@ fn source(
     }
     let source = contents(db, file)?;
     if used.as_deref() != Some(source.text()) {
-        return Err(failure(source, "libclang did not read the current text of this file".to_owned()));
+        return Err(failure(source, "libclang did not read the current text of this file"));
     }
     let Some(start) = damaged_literal(source.text()) else { return Ok(source.clone()) };
     let span = (start..start + char::REPLACEMENT_CHARACTER.len_utf8()).into();
@@ -94,7 +95,10 @@ fn source(
     Err(Box::new(Message::from_diagnostic(source, &error)))
 }
 
-fn failure(source: &Arc<Source>, text: String) -> Box<Message> {
+/// All but the first line of the text becomes a note.
+fn failure(source: &Arc<Source>, text: &str) -> Box<Message> {
+    let mut parts = text.splitn(2, '\n');
     let location = Location { source: source.clone(), span: Default::default() };
-    Box::new(Message::new(Severity::Error, Code::Libclang.name(), location, text))
+    let message = Message::new(Severity::Error, Code::Libclang.name(), location, parts.next().unwrap_or_default());
+    Box::new(Message { notes: parts.map(|rest| rest.lines().map(str::trim).join("\n")).collect(), ..message })
 }
