@@ -6,11 +6,13 @@ pub mod annotation;
 mod diagnostic;
 mod lower;
 pub mod reader;
+mod resource;
 mod show;
 mod translation;
 pub mod tree;
 
 pub use diagnostic::Diagnostic;
 pub use lower::translate;
+pub use resource::{Meaning, Resource};
 pub use show::show;
 pub use translation::{Item, Options, Origin, Rejected, Role, Translation};

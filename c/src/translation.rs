@@ -1,9 +1,11 @@
 //! What a unit becomes: core declarations, and the way back from them to C.
 
-use framelog_core::{Declaration, Name};
+use std::collections::BTreeMap;
 
-use crate::Diagnostic;
+use framelog_core::{Declaration, Kind, Name};
+
 use crate::tree::{FunctionId, Position, Span};
+use crate::{Diagnostic, Resource};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Options {
@@ -21,6 +23,7 @@ pub struct Translation {
     /// Errors in definitions, lemmas and the contracts of functions without a body, and warnings. What depends on a
     /// faulty one is rejected; the items are still sound.
     pub diagnostics: Vec<Diagnostic>,
+    pub resources: BTreeMap<Kind, Resource>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

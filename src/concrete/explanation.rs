@@ -5,12 +5,40 @@ use framelog_engine::workspace::{Location, Sources};
 use framelog_frontend::{Language, print};
 use framelog_rules::check::CheckKind;
 use framelog_rules::concrete::heap_file::Names;
-use framelog_rules::reference::{Cause, Event, Fault, Loc, Locs, Value, Why};
+use framelog_rules::reference::{Cause, Event, Fault, Instance, Loc, Locs, Value, Why};
 use itertools::Itertools;
 
 /// The applications shown at each end of a long trail.
 const TRAIL_ENDS: usize = 2;
 const QUOTE_WIDTH: usize = 100;
+
+/// How values and formulas are spelled in the language of the source.
+pub(crate) trait Naming {
+    /// Short enough for a sentence.
+    fn brief(&self, value: &Value) -> String;
+
+    /// `None` if the expression, whose site is `at`, has no text of its own.
+    fn quote(&self, expr: &Expr, at: &Location) -> Option<String>;
+
+    /// A definition that has the name of a C function is told apart by a prime.
+    fn instance(&self, Instance { definition, args, .. }: &Instance) -> String {
+        format!(
+            "{}({})",
+            definition.trim_end_matches('′'),
+            args.iter().map(|arg| self.brief(arg)).format(", ")
+        )
+    }
+}
+
+impl Naming for Names {
+    fn brief(&self, value: &Value) -> String {
+        Names::brief(self, value)
+    }
+
+    fn quote(&self, expr: &Expr, at: &Location) -> Option<String> {
+        Some(quote(expr, at))
+    }
+}
 
 /// Where a site of the innermost false part is. `in_formula` places the sites of the formula that was asked about.
 pub(super) fn locate(
@@ -28,11 +56,12 @@ pub(super) fn locate(
 /// Sentences that lead from a false formula to its cause.
 pub(super) fn why(
     why: &Why,
-    names: &Names,
+    names: &dyn Naming,
     sources: &Sources,
     in_formula: impl Fn(Site) -> Location,
 ) -> Vec<String> {
-    let line = |expr: &Expr| quote(expr, &locate(why, expr.site, sources, &in_formula));
+    let line = |expr: &Expr| names.quote(expr, &locate(why, expr.site, sources, &in_formula));
+    let part = |expr: &Expr| line(expr).map_or_else(|| "a part of it".to_owned(), |text| format!("`{text}`"));
     let mut trail = why.trail.iter().map(|(_, instance)| names.instance(instance)).collect_vec();
     if trail.len() > 2 * TRAIL_ENDS + 1 {
         let hidden = TRAIL_ENDS..trail.len() - TRAIL_ENDS;
@@ -43,31 +72,32 @@ pub(super) fn why(
         [only] => vec![format!("{only} is false")],
         _ => vec![format!("each of these is false because the next is: {}", trail.join(", "))],
     };
-    let variables = why.variables.iter().map(|(name, value)| (name, names.brief(value)));
+    let variables = why.variables.iter().filter(|(name, _)| !name.starts_with(['$', '&']));
+    let variables = variables.map(|(name, value)| (name, names.brief(value)));
     let variables =
         variables.filter(|(name, value)| ***name != **value).map(|(name, value)| format!("{name} = {value}"));
     let given = |operands: &[(Expr, Value)]| {
         // Sites are in the order of the text, which the operands of `>` are not.
         let operands = operands.iter().sorted_by_key(|(expr, _)| expr.site.0);
-        let operands = operands.map(|(expr, value)| format!("{} = {}", line(expr), names.brief(value)));
+        let operands =
+            operands.filter_map(|(expr, value)| Some(format!("{} = {}", line(expr)?, names.brief(value))));
         let all = variables.clone().chain(operands).join(", ");
         if all.is_empty() { all } else { format!(", where {all}") }
     };
     sentences.push(match &why.cause {
-        Cause::False(operands) => format!("`{}` is false{}", line(&why.culprit), given(operands)),
+        Cause::False(operands) if line(&why.culprit).is_none() && given(operands).is_empty() => {
+            return sentences;
+        }
+        Cause::False(operands) => format!("{} is false{}", part(&why.culprit), given(operands)),
         Cause::Overlap { operands: [left, right], shared } => format!(
-            "`{}` and `{}` must be apart, but both read {}{}",
-            line(left),
-            line(right),
-            names.brief_set(shared),
+            "{} and {} must be apart, but both read {}{}",
+            part(left),
+            part(right),
+            names.brief(&Value::LocSet(shared.clone().into())),
             given(&[])
         ),
         Cause::Cycle(instance) => {
-            format!(
-                "`{}` leads back to {}: the heap has a cycle",
-                line(&why.culprit),
-                names.instance(instance)
-            )
+            format!("{} leads back to {}: the heap has a cycle", part(&why.culprit), names.instance(instance))
         }
     });
     sentences
@@ -75,12 +105,8 @@ pub(super) fn why(
 
 /// Sentences that add to the name of a failed check what the run shows of it.
 pub(crate) fn fault(fault: &Fault, names: &Names, sources: &Sources) -> Vec<String> {
-    if let Some(reason) = &fault.why {
-        let owner = match &fault.check.kind {
-            CheckKind::Precondition(callee) => callee,
-            _ => &fault.within,
-        };
-        return why(reason, names, sources, |site| sources.locate(owner, site));
+    if let Some(sentences) = false_formula(fault, names, sources) {
+        return sentences;
     }
     let cells = match fault.cells.iter().exactly_one() {
         Ok(&Loc::NIL) => return vec!["the cell is nil".to_owned()],
@@ -94,6 +120,15 @@ pub(crate) fn fault(fault: &Fault, names: &Names, sources: &Sources) -> Vec<Stri
         CheckKind::Borrowed => format!("{cells} borrowed"),
         _ => format!("{cells} not owned"),
     }]
+}
+
+/// The same, if the check is a formula that is false.
+pub(crate) fn false_formula(fault: &Fault, names: &dyn Naming, sources: &Sources) -> Option<Vec<String>> {
+    let owner = match &fault.check.kind {
+        CheckKind::Precondition(callee) => callee,
+        _ => &fault.within,
+    };
+    Some(why(fault.why.as_ref()?, names, sources, |site| sources.locate(owner, site)))
 }
 
 /// The cells to look at.
@@ -129,7 +164,7 @@ fn quote(expr: &Expr, at: &Location) -> String {
     one_line(if is_written { at.text() } else { &printed })
 }
 
-fn one_line(text: &str) -> String {
+pub(crate) fn one_line(text: &str) -> String {
     let line = text.split_whitespace().join(" ");
     match line.char_indices().nth(QUOTE_WIDTH) {
         Some((cut, _)) => format!("{}…", &line[..cut]),

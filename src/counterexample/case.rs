@@ -8,8 +8,9 @@ use framelog_rules::reference::{Event, Heap, Locs, Model, State, Step, Value};
 use framelog_rules::verify::refute::{Replay, Start};
 use itertools::Itertools;
 
+use super::c;
 use super::scope::{self, Moment};
-use crate::concrete::explanation;
+use crate::concrete::explanation::{self, Naming};
 
 pub(super) struct Case<'a> {
     sources: &'a Sources,
@@ -18,6 +19,8 @@ pub(super) struct Case<'a> {
     /// The identifiers in the item's text. Variables that the front end made up are not among them.
     words: Vec<&'a str>,
     pub(super) names: Names,
+    /// If the source is C, which has its own words for all but the start.
+    pub(super) c: Option<c::View<'a>>,
 }
 
 /// A state, with only the variables that are in scope.
@@ -26,6 +29,7 @@ pub(super) struct Scene<'a> {
     pub(super) heap: &'a Heap,
     /// For a lemma, the support of its premise.
     pub(super) owned: &'a Locs,
+    pub(super) c: Option<c::Scene<'a>>,
 }
 
 impl<'a> Case<'a> {
@@ -41,11 +45,19 @@ impl<'a> Case<'a> {
             variables.iter().any(|var| *var.name == *name)
         });
         names.cover(replay.run.state.heap.size());
-        Some(Self { sources, replay, item, words, names })
+        Some(Self { sources, replay, item, words, names, c: c::View::of(sources, replay) })
     }
 
     pub(super) fn is_procedure(&self) -> bool {
         matches!(self.item.declaration, Declaration::Procedure(_))
+    }
+
+    /// `line 3`, or `list.h:3` if that is another file than the item's.
+    pub(super) fn line(&self, at: &Location) -> String {
+        match at.start().line {
+            line if at.source == self.locate(Site::NAME).source => format!("line {line}"),
+            line => format!("{}:{line}", at.source.name()),
+        }
     }
 
     fn locate(&self, site: Site) -> Location {
@@ -99,7 +111,7 @@ impl<'a> Case<'a> {
 
     /// Introduces the starting state.
     pub(super) fn opening(&self) -> String {
-        let line = self.start().1.start().line;
+        let line = self.line(&self.start().1);
         match self.replay.start {
             Start::Entry if self.is_procedure() => "a real run fails, starting at entry".to_owned(),
             Start::Entry => "the premise holds here".to_owned(),
@@ -108,9 +120,9 @@ impl<'a> Case<'a> {
             }
             Start::Statement(site) => match self.callee(site) {
                 Some(callee) => {
-                    format!("the contract of `{callee}` allows this state after the call on line {line}")
+                    format!("the contract of `{callee}` allows this state after the call on {line}")
                 }
-                None => format!("the invariant allows this state at the head of the loop on line {line}"),
+                None => format!("the invariant allows this state at the head of the loop on {line}"),
             },
         }
     }
@@ -136,18 +148,26 @@ impl<'a> Case<'a> {
         Some(format!("if no real run gets here, {culprit}{or_else}"))
     }
 
-    pub(super) fn before(&self) -> Scene<'a> {
+    pub(super) fn before(&self) -> Scene<'_> {
         match self.replay.start {
             Start::Statement(site) => self.scene(&self.replay.before, Moment::After(site)),
             Start::Entry | Start::TrustedCall => self.scene(&self.replay.entry, Moment::Entry),
         }
     }
 
-    pub(super) fn after(&self) -> Scene<'a> {
+    pub(super) fn after(&self) -> Scene<'_> {
         self.scene(&self.replay.run.state, Moment::Before(self.replay.fault.check.site))
     }
 
-    fn scene(&self, state: &'a State, moment: Moment) -> Scene<'a> {
+    fn scene(&self, state: &'a State, moment: Moment) -> Scene<'_> {
+        if let Some(view) = &self.c {
+            return Scene {
+                vars: Vec::new(),
+                heap: &state.heap,
+                owned: &state.owned,
+                c: Some(view.scene(state, moment)),
+            };
+        }
         let vars = match &self.item.declaration {
             Declaration::Procedure(procedure) => scope::visible(procedure, moment),
             Declaration::Lemma(lemma) => lemma.params.iter().collect(),
@@ -169,7 +189,7 @@ impl<'a> Case<'a> {
             let value = state.vars.get(var.id).cloned().unwrap_or_else(|| Value::default_of(var.sort));
             (!is_idle(var, &value)).then(|| (var.name.clone(), value))
         });
-        Scene { vars: vars.collect(), heap: &state.heap, owned: &state.owned }
+        Scene { vars: vars.collect(), heap: &state.heap, owned: &state.owned, c: None }
     }
 
     fn is_parameter(&self, var: &Var) -> bool {
@@ -181,13 +201,20 @@ impl<'a> Case<'a> {
         HeapFile { vars: scene.vars.iter().cloned().collect(), model, names: self.names.clone() }
     }
 
+    pub(super) fn json(&self, scene: &Scene) -> serde_json::Value {
+        scene.c.as_ref().map_or_else(|| self.heap_file(scene).to_json(), c::Scene::json)
+    }
+
     /// The values of the arbitrary constants and uninterpreted functions, if there are any.
     pub(super) fn symbols(&self) -> Option<String> {
-        let entries = self.replay.model.symbols.0.iter().flat_map(|(name, table)| {
+        let names: &dyn Naming = self.c.as_ref().map_or(&self.names, c::View::naming);
+        let symbols =
+            self.replay.model.symbols.0.iter().filter(|(name, _)| !self.sources.own().is_built_in(name));
+        let entries = symbols.flat_map(|(name, table)| {
             table.iter().map(move |(args, value)| {
-                let args = args.iter().map(|arg| self.names.brief(arg)).join(", ");
+                let args = args.iter().map(|arg| names.brief(arg)).join(", ");
                 let args = if args.is_empty() { args } else { format!("({args})") };
-                format!("{name}{args} = {}", self.names.brief(value))
+                format!("{name}{args} = {}", names.brief(value))
             })
         });
         entries.reduce(|all, entry| format!("{all}, {entry}"))
@@ -197,7 +224,7 @@ impl<'a> Case<'a> {
     fn own_steps(&self) -> impl Iterator<Item = &'a Step> {
         let arbitrary = self
             .statements()
-            .filter(|it| matches!(it.kind, StatementKind::Havoc(_)))
+            .filter(|it| matches!(it.kind, StatementKind::Havoc(_)) && self.c.is_none())
             .map(|it| it.site)
             .collect_vec();
         self.replay.run.trace.iter().filter(move |step| step.depth == 0 && !arbitrary.contains(&step.site))
@@ -212,17 +239,22 @@ impl<'a> Case<'a> {
         let in_words = |step: &&Step| {
             let at = self.locate(step.site);
             let text = match &step.event {
+                _ if let Some(view) = &self.c => view.step(step, &at)?,
                 Event::Assigned(name, _) if !self.words.contains(&&**name) => return None,
                 Event::Allocated(name, _) if !self.words.contains(&&**name) => return None,
                 event => explanation::event(event, &at, &self.names),
             };
             Some((at, text))
         };
-        path.filter_map(in_words).collect()
+        // One statement of C may be several of the core.
+        path.filter_map(in_words).dedup_by(|a, b| self.c.is_some() && a == b).collect()
     }
 
     pub(super) fn reason(&self) -> Vec<String> {
-        explanation::fault(&self.replay.fault, &self.names, self.sources)
+        self.c.as_ref().map_or_else(
+            || explanation::fault(&self.replay.fault, &self.names, self.sources),
+            c::View::reason,
+        )
     }
 
     /// The support of the formula that is checked, if there is one.

@@ -1,5 +1,6 @@
-//! Counterexamples for people and programs: as notes to a message, as JSON, as heap files and as a web page.
+//! Counterexamples for people and programs: as notes to a message, as JSON, as files to replay and as a web page.
 
+mod c;
 mod case;
 mod files;
 mod page;
@@ -23,7 +24,7 @@ pub(crate) fn message(failure: &Failure) -> Message {
     let (before, after) = (scene(&case, &case.before()), scene(&case, &case.after()));
     message.notes.push(block(&case.opening(), &before));
     let mut steps =
-        case.steps().into_iter().map(|(at, text)| format!("line {}: {text}", at.start().line)).collect_vec();
+        case.steps().into_iter().map(|(at, text)| format!("{}: {text}", case.line(&at))).collect_vec();
     if steps.len() > STEPS {
         let skipped = steps.len() + 1 - STEPS;
         steps.splice(STEPS / 4..STEPS / 4 + skipped, [format!("… {skipped} more steps")]);
@@ -40,6 +41,9 @@ fn block(title: &str, lines: &[String]) -> String {
 }
 
 fn scene(case: &Case, scene: &Scene) -> Vec<String> {
+    if let Some(scene) = &scene.c {
+        return scene.lines().into_iter().chain(case.symbols()).collect();
+    }
     let (mut lines, shown) = sketch(scene.heap, &scene.vars, scene.owned.iter().copied(), &case.names);
     lines.extend(case.symbols());
     let foreign = shown.relative_complement(scene.owned.clone());
@@ -54,13 +58,16 @@ fn scene(case: &Case, scene: &Scene) -> Vec<String> {
 pub(crate) fn add_json(diagnostic: &mut Value, failure: &Failure) {
     let Some(case) = Case::of(failure) else { return };
     let (start, at) = case.start();
-    let step = |(at, text): (Location, String)| json!({"line": at.start().line, "step": text});
-    diagnostic["counterexample"] = case.heap_file(&case.before()).to_json();
+    let step = |(at, text): (Location, String)| match case.c {
+        Some(_) => json!({"file": at.source.name(), "line": at.start().line, "step": text}),
+        None => json!({"line": at.start().line, "step": text}),
+    };
+    diagnostic["counterexample"] = case.json(&case.before());
     diagnostic["trace"] = json!({
         "start": start,
         "line": at.start().line,
         "path": case.steps().into_iter().map(step).collect::<Value>(),
-        "end": case.heap_file(&case.after()).to_json(),
-        "cells": case.names.json_set(case.culprits()),
+        "end": case.json(&case.after()),
+        "cells": case.c.as_ref().map_or_else(|| case.names.json_set(case.culprits()), |c| c.json_set(&case.culprits())),
     });
 }

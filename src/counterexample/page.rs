@@ -184,6 +184,7 @@ fn story(case: &Case, link: &dyn Fn(&Location) -> String) -> String {
 }
 
 fn figure(case: &Case, scene: &Scene, shaded: &Locs, marked: &Locs, caption: &str) -> String {
-    let svg = Drawing { heap: scene.heap, names: &case.names, vars: &scene.vars, shaded, marked }.svg();
+    let drawing = Drawing { heap: scene.heap, names: &case.names, vars: &scene.vars, shaded, marked };
+    let svg = scene.c.as_ref().map_or_else(|| drawing.svg(), |scene| scene.svg(shaded, marked));
     format!("<figure><figcaption>{caption}</figcaption><div>{svg}</div></figure>")
 }

@@ -18,6 +18,7 @@ use rustc_hash::FxBuildHasher;
 use super::builder::Builder;
 use super::integer::{self, Range, apply, with};
 use crate::tree::{GlobalId, RecordId, Type, Unit};
+use crate::{Meaning, Resource};
 
 /// An array of up to this many scalars within a struct is as many members.
 const MEMBER_ARRAY: u64 = 4;
@@ -136,6 +137,19 @@ impl<'u> Memory<'u> {
 
     pub(super) fn fields(&self) -> impl Iterator<Item = &Arc<Field>> {
         self.fields.values()
+    }
+
+    pub(super) fn resources(&self) -> impl Iterator<Item = (Kind, Resource)> {
+        self.fields.iter().map(|(key, field)| {
+            let meaning = match key.clone() {
+                Key::Scalar(ty) => Meaning::Scalar(ty),
+                Key::Member(Owner::Record(id), _, ty) => Meaning::Member(id, ty),
+                Key::Member(Owner::Global(_), _, ty) => Meaning::Global(ty),
+                Key::Witness(id) => Meaning::Witness(id),
+                Key::Right(ty) => Meaning::Right(ty),
+            };
+            (kind(field), Resource { field: field.name.clone(), meaning })
+        })
     }
 
     pub(super) fn is_exposed(&self, ty: &Type) -> bool {

@@ -203,6 +203,7 @@ impl<'u> Context<'u> {
             sites: Builder::new(Span::default()).sites,
         };
         self.output.items.extend(all.map(item));
+        self.output.resources = self.memory.resources().collect();
     }
 }
 

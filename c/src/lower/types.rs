@@ -54,7 +54,7 @@ impl Unit {
     }
 
     /// The scalars of a value, in order, each with its name after that of the whole. The error is what is not supported.
-    pub(super) fn scalars(&self, ty: &Type) -> Result<Vec<(String, Type)>, String> {
+    pub fn scalars(&self, ty: &Type) -> Result<Vec<(String, Type)>, String> {
         if self.scalar_count(ty) > SCALARS {
             return Err(format!("a value of more than {SCALARS} scalars"));
         }
@@ -133,7 +133,7 @@ impl Type {
         Type::Int(IntType { spelling: "_Bool".into(), size: 1, is_signed: false, is_bool: true })
     }
 
-    pub(super) fn sort(&self) -> Sort {
+    pub fn sort(&self) -> Sort {
         match self {
             Type::Pointer(_) => Sort::Loc,
             Type::Int(IntType { is_bool: true, .. }) => Sort::Bool,

@@ -39,7 +39,7 @@ mod vocabulary;
 mod wording;
 
 pub use buffers::BufferId;
-pub use c::{CSettings, DATABASE_NAME, READER_ARGUMENT, Translated, serve_reader};
+pub use c::{CSettings, DATABASE_NAME, READER_ARGUMENT, SAVED_TEST, Translated, serve_reader};
 pub use database::Workspace;
 pub use disk::{ReadError, read_source};
 pub use document::Document;

@@ -247,6 +247,8 @@ pub(super) fn unproved(
         let which = if findings.counterexamples.is_empty() { "no" } else { "no further" };
         let cells = format!("{cells} cell{}", if cells == 1 { "" } else { "s" });
         match exhaustive {
+            // The search counts each address and each member of C, which says little to people.
+            _ if sources.own().c.is_some() => format!("{which} counterexample was found among small runs"),
             true => format!("there is {which} counterexample of up to {cells}"),
             false => format!("{which} counterexample was found among heaps of up to {cells}"),
         }

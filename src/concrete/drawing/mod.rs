@@ -37,19 +37,25 @@ pub(crate) struct Drawing<'a> {
 }
 
 /// What both formats show.
-struct Graph {
-    nodes: Vec<Node>,
-    edges: Vec<Edge>,
+pub(crate) struct Graph {
+    pub nodes: Vec<Node>,
+    pub edges: Vec<Edge>,
 }
 
 impl Graph {
+    /// One element without ids, so that a page can hold several.
+    pub(crate) fn svg(mut self) -> String {
+        layers::limit_arrows(&mut self);
+        svg::render(&self)
+    }
+
     /// Chains read best from left to right, and trees from the top down.
     fn is_chain(&self) -> bool {
         self.edges.iter().filter(|edge| edge.to > edge.from).map(|edge| edge.from).all_unique()
     }
 }
 
-struct Edge {
+pub(crate) struct Edge {
     from: usize,
     to: usize,
     /// The field. An arrow from a variable has none.
@@ -57,12 +63,16 @@ struct Edge {
 }
 
 impl Edge {
+    pub(crate) fn new(from: usize, to: usize, field: &str) -> Self {
+        Self { from, to, label: label(field) }
+    }
+
     fn is_loop(&self) -> bool {
         self.from == self.to
     }
 }
 
-struct Node {
+pub(crate) struct Node {
     lines: Vec<String>,
     /// Anything else is plain text.
     is_cell: bool,
@@ -71,7 +81,11 @@ struct Node {
 }
 
 impl Node {
-    fn text(lines: impl IntoIterator<Item = String>) -> Self {
+    pub(crate) fn cell(lines: Vec<String>, shaded: bool, marked: bool) -> Self {
+        Self { is_cell: true, shaded, marked, ..Self::text(lines) }
+    }
+
+    pub(crate) fn text(lines: impl IntoIterator<Item = String>) -> Self {
         Self {
             lines: lines.into_iter().map(|line| label(&line)).collect(),
             is_cell: false,
@@ -106,11 +120,8 @@ fn has_extension(path: &Path, wanted: &str) -> bool {
 }
 
 impl Drawing<'_> {
-    /// One element without ids, so that a page can hold several.
     pub(crate) fn svg(&self) -> String {
-        let mut graph = self.graph();
-        layers::limit_arrows(&mut graph);
-        svg::render(&graph)
+        self.graph().svg()
     }
 
     pub(super) fn save(&self, path: &Path) -> Result<()> {
@@ -153,7 +164,7 @@ impl Drawing<'_> {
             let (mut lines, earlier, mut hidden) = (vec![self.names.name(cell).to_owned()], edges.len(), 0);
             for (field, value) in self.heap.fields(cell).filter(|(field, _)| used.contains(field)) {
                 match position(value).filter(|_| edges.len() - earlier < POINTERS) {
-                    Some(to) => edges.push(Edge { from, to, label: label(field) }),
+                    Some(to) => edges.push(Edge::new(from, to, field)),
                     None if *value == Value::Loc(Loc::NIL) => {}
                     None if lines.len() > FIELDS => hidden += 1,
                     None => lines.push(format!("{field}: {}", self.names.brief(value))),
@@ -161,14 +172,14 @@ impl Drawing<'_> {
             }
             lines.extend((hidden > 0).then(|| format!("… {hidden} more")));
             let (shaded, marked) = (self.shaded.contains(&cell), self.marked.contains(&cell));
-            nodes.push(Node { is_cell: true, shaded, marked, ..Node::text(lines) });
+            nodes.push(Node::cell(lines, shaded, marked));
         }
         let (pointers, data): (Vec<_>, Vec<_>) =
             self.vars.iter().partition(|(_, value)| position(value).is_some());
         let pointers = pointers.iter().filter_map(|(name, value)| Some((position(value)?, name)));
         let holders = pointers.clone().into_group_map();
         for to in pointers.map(|(to, _)| to).unique() {
-            edges.push(Edge { from: nodes.len(), to, label: String::new() });
+            edges.push(Edge::new(nodes.len(), to, ""));
             nodes.push(Node::text([holders[&to].iter().join(", ")]));
         }
         let mut notes = data

@@ -27,7 +27,8 @@ fn malloc_fails_unless_told_otherwise() {
 
 #[test]
 fn the_database_is_found_and_read_in_both_forms() {
-    let project = project(&[("src/a.c", &format!("#include <step.h>\n{STEPPING}")), ("my include/step.h", "")]);
+    let project =
+        project(&[("src/a.c", &format!("#include <step.h>\n{STEPPING}")), ("my include/step.h", "")]);
     project.write("src/contracts.c", "#include \"a.c\"\n");
     let directory = project.path().join("src");
     let entries = [
@@ -51,7 +52,8 @@ fn the_database_is_found_and_read_in_both_forms() {
 
 #[test]
 fn headers_are_decoded_like_any_file() {
-    let header = "\u{FEFF}/* é */\r\n/*@ ensures result == 2; */\r\nstatic int one(void) { return \\\r\n1; }\r\n";
+    let header =
+        "\u{FEFF}/* é */\r\n/*@ ensures result == 2; */\r\nstatic int one(void) { return \\\r\n1; }\r\n";
     let latin = header[3..].chars().map(|c| c as u8).collect();
     let project = project(&[("a.c", "#include \"a.h\"\n")]);
     for bytes in [header.into(), latin, Encoding::Utf16 { big_endian: false }.write(header)] {

@@ -9,12 +9,17 @@ use crate::incremental::Watched;
 #[test]
 fn an_edit_to_a_header_reaches_the_users_of_what_it_changes() {
     let source = format!("#include \"outer.h\"\n{NEXT}{STEPPING}");
-    let (mut watched, _) =
-        Watched::new(&[("a.c", &source), ("outer.h", "#include \"step.inc\"\n"), ("step.inc", "#define STEP 1\n")]);
-    assert!(rechecked(&watched.save("step.inc", "// A comment.\r\nint other;\r\n#define STEP 1\r\n")).is_empty());
+    let (mut watched, _) = Watched::new(&[
+        ("a.c", &source),
+        ("outer.h", "#include \"step.inc\"\n"),
+        ("step.inc", "#define STEP 1\n"),
+    ]);
+    assert!(
+        rechecked(&watched.save("step.inc", "// A comment.\r\nint other;\r\n#define STEP 1\r\n")).is_empty()
+    );
     let round = watched.save("step.inc", "#define STEP 0\n");
     assert_eq!((rechecked(&round), &item(&round, "step")["status"]), (vec!["step"], &json!("refuted")));
-    assert_eq!(column(&watched.save("step.inc", "#error\n"), "errors", "file"), ["step.inc"]);
+    assert_eq!(column(&watched.save("step.inc", "#define STEP 1\n#error\n"), "errors", "file"), ["step.inc"]);
     assert!(rechecked(&watched.save("step.inc", "#define STEP 1\n")).is_empty());
 }
 
@@ -29,7 +34,8 @@ fn a_header_that_appears_is_seen() {
         ("second/other.h", ""),
     ]);
     assert_eq!(column(&first, "errors", "code"), ["compile"]);
-    for (folder, step, status) in [("second", 1, "verified"), ("first", 0, "refuted"), ("src", 2, "verified")] {
+    for (folder, step, status) in [("second", 1, "verified"), ("first", 0, "refuted"), ("src", 2, "verified")]
+    {
         let round = watched.save(&format!("{folder}/step.h"), &format!("#define STEP {step}\n"));
         assert_eq!(column(&round, "items", "status"), [status]);
     }
@@ -37,7 +43,8 @@ fn a_header_that_appears_is_seen() {
 
 #[test]
 fn an_edit_to_the_database_reaches_the_functions_that_it_changes() {
-    let database = |flags: &str| json!([{"directory": ".", "file": "a.c", "command": format!("cc {flags} a.c")}]);
+    let database =
+        |flags: &str| json!([{"directory": ".", "file": "a.c", "command": format!("cc {flags} a.c")}]);
     let (mut watched, _) = Watched::new(&[("a.c", &format!("{NEXT}{STEPPING}"))]);
     let mut set = |flags| watched.save("compile_commands.json", &database(flags).to_string());
     assert_eq!(rechecked(&set("-DSTEP=1")), ["next", "step"]);

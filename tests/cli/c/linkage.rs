@@ -8,7 +8,8 @@ use crate::fixtures::{column, item, list, project, verify};
 #[test]
 fn a_contract_is_trusted_until_its_body_is_in_the_run() {
     let project = project(&[("next.h", CONTRACT), ("a.c", CALLER), ("b.c", "#include \"next.h\"\n")]);
-    let trusted = |args: &[&str]| column(&verify(&project, args).expect(0).json(), "assumptions", "file").join(" ");
+    let trusted =
+        |args: &[&str]| column(&verify(&project, args).expect(0).json(), "assumptions", "file").join(" ");
     assert_eq!(trusted(&[]), "next.h");
     project.write("next.c", "/*@ requires m<100; ensures result>m; */ int next(int m) { return m + 1; }\n");
     assert_eq!((trusted(&[]), trusted(&["a.c"])), (String::new(), "next.h".to_owned()));
@@ -61,7 +62,10 @@ fn unchecked_functions_are_those_that_no_file_reaches() {
         ("b.c", &format!("#include \"util.h\"\n{NEXT}")),
     ]);
     let report = verify(&project, &[]).expect(0).json();
-    assert_eq!((column(&report, "unchecked", "name"), &report["summary"]["unchecked"]), (vec!["spare"], &json!(1)));
+    assert_eq!(
+        (column(&report, "unchecked", "name"), &report["summary"]["unchecked"]),
+        (vec!["spare"], &json!(1))
+    );
     assert!(project.run(&["verify"]).stdout.contains("2 verified, 1 unchecked in"));
     assert!(project.run(&["verify", "--only", "spare"]).expect(2).stderr.contains("`spare` has no contract"));
 }

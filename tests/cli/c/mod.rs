@@ -1,5 +1,6 @@
 //! C files, from the search for them to the reports on them.
 
+mod counterexamples;
 mod flags;
 mod incremental;
 mod linkage;

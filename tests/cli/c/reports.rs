@@ -39,7 +39,8 @@ fn a_fault_in_a_macro_or_an_inlined_function_points_at_both_places() {
     ]);
     let report = verify(&project, &[]).expect(1).json();
     let failure = &item(&report, "read_null")["diagnostics"][0];
-    let places = [failure].into_iter().chain(list(failure, "related")).map(|at| json!([at["file"], at["line"]]));
+    let places =
+        [failure].into_iter().chain(list(failure, "related")).map(|at| json!([at["file"], at["line"]]));
     assert_eq!(json!(places.collect::<Vec<_>>()), json!([["get.h", 2], ["get.h", 1], ["a.c", 3]]));
     assert!(!failure["help"].to_string().contains("nil"), "{failure}");
 }

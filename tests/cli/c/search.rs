@@ -1,9 +1,9 @@
 //! Which C files a run takes.
 
 use super::{CONTRACT, NEXT};
-use crate::fixtures::{GOOD, column, project, verify};
+use crate::fixtures::{GOOD, column, project, save, verify};
 use crate::incremental::findings;
-use crate::support::Run;
+use crate::support::{Child, Run};
 
 #[test]
 fn stray_c_changes_nothing_and_is_not_compiled() {
@@ -15,9 +15,25 @@ fn stray_c_changes_nothing_and_is_not_compiled() {
         .write("broken.c", "#include <missing.h>\nint (\n")
         .write("binary.c", b"\x7fELF\x02\0\0\0")
         .write("compile_commands.json", "[");
-    let run = Run::of(project.command().args(["verify", "--format=json", "--no-cache"]).env("FRAMELOG_LOG", "debug"));
+    let run = Run::of(
+        project.command().args(["verify", "--format=json", "--no-cache"]).env("FRAMELOG_LOG", "debug"),
+    );
     assert!(!run.stderr.contains("clang"), "{}", run.stderr);
     assert_eq!(findings(&run.expect(0).json()), findings(&before));
+}
+
+#[test]
+fn without_libclang_only_c_is_skipped() {
+    let project = project(&[("a.fl", GOOD), ("a.c", NEXT)]);
+    let mut watch =
+        Child::of(project.command().args(["watch", "--format=json"]).env("LIBCLANG_PATH", "missing"));
+    for round in [watch.json(), {
+        save(&project, "a.c", CONTRACT);
+        watch.json()
+    }] {
+        assert_eq!(column(&round, "errors", "code"), ["libclang"]);
+        assert_eq!(round["summary"]["verified"], 1);
+    }
 }
 
 #[test]
@@ -39,7 +55,10 @@ fn a_named_file_is_always_taken() {
     assert!(plain.stderr.contains("found 1 function without a contract"), "{}", plain.stderr);
     assert!(plain.stderr.contains("/*@ requires"), "{}", plain.stderr);
     let broken = verify(&project, &["broken.c"]).expect(2).json();
-    assert_eq!((column(&broken, "errors", "code")[0], &broken["skipped"][0]), ("compile", &"broken.c".into()));
+    assert_eq!(
+        (column(&broken, "errors", "code")[0], &broken["skipped"][0]),
+        ("compile", &"broken.c".into())
+    );
 }
 
 #[test]
@@ -57,8 +76,8 @@ fn an_included_file_is_listed_once() {
 fn the_other_commands_refuse_c() {
     let project = project(&[("a.c", NEXT), ("a.fl", "import \"a.c\";\n"), ("heap.json", "{}")]);
     let commands = [
-        "eval a.c true --heap heap.json",
-        "monitor a.c true --heap heap.json",
+        "eval a.c --expr true --heap heap.json",
+        "monitor a.c --expr true --heap heap.json",
         "run a.c next --heap heap.json",
         "wtp a.c next",
         "show ford a.c",
@@ -71,6 +90,8 @@ fn the_other_commands_refuse_c() {
         assert!(run.stderr.contains(" is C, "), "{command}: {}", run.stderr);
     }
     assert_eq!(column(&verify(&project, &["a.fl"]).expect(2).json(), "errors", "code"), ["unreadable"]);
-    assert!(project.run(&["verify", "a.c", "--save-heaps", "out"]).expect(0).stderr.contains("passes over C"));
+    assert!(
+        project.run(&["verify", "a.c", "--save-heaps", "out"]).expect(0).stderr.contains("passes over C")
+    );
     assert!(project.run(&["show", "fl", "a.c"]).expect(0).stdout.contains("proc next("));
 }

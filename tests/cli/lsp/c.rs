@@ -13,7 +13,7 @@ fn an_unsaved_header_counts_and_has_its_own_diagnostics() {
     editor.open("step.h");
     editor.edit("step.h", 0, (13, 14), "0");
     editor.shows("a.c", &["postcondition", "unsupported"]);
-    editor.edit("step.h", 0, (1, 7), "error");
+    editor.edit("step.h", 1, (0, 0), "#error");
     editor.shows("step.h", &["compile"]);
     assert!(editor.diagnostics("a.c", 1)[0]["message"].to_string().contains("step.h` has errors"));
     editor.close("step.h");
@@ -38,7 +38,8 @@ fn the_rest_is_left_to_the_server_for_c() {
         assert_eq!(editor.ask(method, "a.c", (0, 1)), Value::Null);
     }
     assert!(editor.statuses("a.c").is_empty() && editor.shown.is_empty());
-    let initialize = json!({"jsonrpc": "2.0", "id": 1, "method": "initialize", "params": {"capabilities": {}}});
+    let initialize =
+        json!({"jsonrpc": "2.0", "id": 1, "method": "initialize", "params": {"capabilities": {}}});
     let input = super::editor::frame(&initialize.to_string());
     let answer = editor.project.run_with_input(&["lsp", "--verdicts-only"], input).stdout;
     assert!(answer.contains("codeLensProvider") && !answer.contains("Formatting"), "{answer}");

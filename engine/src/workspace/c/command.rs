@@ -20,11 +20,11 @@ use crate::workspace::{Location, Message, ReadError, Source};
 pub const DATABASE_NAME: &str = "compile_commands.json";
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) struct Command {
+pub struct Command {
     /// As the build spells it. If that is a link, quoted includes are sought beside the link.
-    pub(super) path: PathBuf,
-    pub(super) arguments: Vec<String>,
-    pub(super) directory: PathBuf,
+    pub path: PathBuf,
+    pub arguments: Vec<String>,
+    pub directory: PathBuf,
 }
 
 impl Command {

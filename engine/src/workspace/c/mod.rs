@@ -26,6 +26,7 @@ use framelog_c::Options;
 use framelog_c::reader::Reader;
 pub use framelog_c::reader::serve as serve_reader;
 pub(super) use regroup::Regrouper;
+pub use roots::SAVED_TEST;
 pub(super) use roots::{is_worth_verifying, without_fragments};
 pub use translated::Translated;
 pub(super) use translated::document;

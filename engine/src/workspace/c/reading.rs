@@ -30,7 +30,8 @@ pub(super) fn read(db: &dyn Db, file: File) -> Result<(Unit, Vec<Arc<Source>>), 
     };
     loop {
         let _span = tracing::debug_span!("clang", file = file.name(db)).entered();
-        let reading = db.compiler().reader.read(&request).map_err(|error| failure(own, &error.to_string()))?;
+        let reading =
+            db.compiler().reader.read(&request).map_err(|error| failure(own, &error.to_string()))?;
         let files: Vec<File> =
             reading.unit.files.iter().map(|it| input(db, file, &request, &it.path)).collect();
         let corrections = corrections(db, file, &request, &reading, &files);
@@ -99,6 +100,7 @@ fn source(
 fn failure(source: &Arc<Source>, text: &str) -> Box<Message> {
     let mut parts = text.splitn(2, '\n');
     let location = Location { source: source.clone(), span: Default::default() };
-    let message = Message::new(Severity::Error, Code::Libclang.name(), location, parts.next().unwrap_or_default());
+    let message =
+        Message::new(Severity::Error, Code::Libclang.name(), location, parts.next().unwrap_or_default());
     Box::new(Message { notes: parts.map(|rest| rest.lines().map(str::trim).join("\n")).collect(), ..message })
 }

@@ -10,6 +10,9 @@ use crate::workspace::database::{Db, File};
 use crate::workspace::document::document;
 use crate::workspace::paths::has_extension;
 
+/// What a program of `--save-tests` starts with. It includes a file with contracts, but is not there to be verified.
+pub const SAVED_TEST: &str = "/* A counterexample saved by framelog.";
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Prospect {
     No,
@@ -30,6 +33,9 @@ pub(in crate::workspace) fn is_worth_verifying(db: &dyn Db, file: File) -> bool 
 }
 
 fn prospect(db: &dyn Db, file: File) -> Prospect {
+    if file.contents(db).as_ref().is_ok_and(|source| source.text().starts_with(SAVED_TEST)) {
+        return Prospect::No;
+    }
     let command = command(db, file).as_ref().ok();
     if command.is_none() && db.compiler().settings.database.is_some() {
         return Prospect::Yes;

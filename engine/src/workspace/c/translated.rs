@@ -10,6 +10,7 @@ use framelog_frontend::text::Span;
 use framelog_frontend::{Code, Item, Severity, SourceMap};
 use rustc_hash::FxHashMap;
 
+use super::command::{Command, command};
 use super::reading;
 use crate::workspace::database::{Db, File};
 use crate::workspace::document::Refusal;
@@ -19,6 +20,7 @@ use crate::workspace::{Document, Location, Message, Source, wording};
 /// What a document knows of the C that it came from.
 #[derive(Debug, PartialEq, Eq)]
 pub struct Translated {
+    pub command: Command,
     pub unit: Unit,
     pub translation: Translation,
     roles: FxHashMap<Name, Role>,
@@ -48,7 +50,7 @@ pub(in crate::workspace) fn document(db: &dyn Db, file: File) -> Document {
     match reading::read(db, file) {
         Ok((unit, sources)) => {
             sources.into_iter().skip(1).for_each(|source| document.texts.push(source));
-            fill(db, &mut document, unit);
+            fill(db, file, &mut document, unit);
         }
         Err(error) => document.messages.push(*error),
     }
@@ -56,7 +58,7 @@ pub(in crate::workspace) fn document(db: &dyn Db, file: File) -> Document {
     document
 }
 
-fn fill(db: &dyn Db, document: &mut Document, unit: Unit) {
+fn fill(db: &dyn Db, file: File, document: &mut Document, unit: Unit) {
     let texts = &document.texts;
     let is_fatal = |diagnostic: &&Diagnostic| matches!(diagnostic.code, Code::Compile | Code::Libclang);
     document.messages.extend(unit.diagnostics.iter().filter(is_fatal).map(|it| message(texts, it)));
@@ -90,7 +92,8 @@ fn fill(db: &dyn Db, document: &mut Document, unit: Unit) {
     let items = translation.items.iter().map(|it| item(texts, it)).collect();
     let roles = translation.items.iter().map(|item| (item.declaration.name().clone(), item.role)).collect();
     document.set_items(items);
-    document.c = Some(Arc::new(Translated { unit, translation, roles }));
+    let command = command(db, file).clone().expect("the file was read with it");
+    document.c = Some(Arc::new(Translated { command, unit, translation, roles }));
 }
 
 fn is_error(diagnostic: &Diagnostic) -> bool {

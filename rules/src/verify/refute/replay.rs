@@ -47,6 +47,8 @@ pub struct Replay {
     pub fault: Fault,
     /// The support, at the failure, of the postcondition, invariant, assertion or conclusion that is being checked.
     pub claimed: Option<Locs>,
+    /// For each piece of memory that is acquired, in order, the contents on which the run depends.
+    pub allocations: Vec<Vec<(Loc, Value)>>,
 }
 
 pub(super) struct Replayer<'p> {
@@ -102,7 +104,10 @@ impl<'p> Replayer<'p> {
             let now = Model { heap: run.state.heap.clone(), symbols: model.symbols.clone() };
             Evaluator::new(&self.logic, &now).with_old(&model.heap).support(&formula, &run.state.vars).ok()
         });
-        Some(Replay { start, earlier, model, entry, before, run, fault, claimed })
+        let acquisitions = witness.resumptions.iter().filter(|it| it.is_allocation && !it.vars.is_empty());
+        let entry_of = |(cell, _, datum): &(Datum, Name, Datum)| (cell.value().as_loc(), datum.value());
+        let allocations = acquisitions.map(|it| it.heap.fields.iter().map(entry_of).collect()).collect();
+        Some(Replay { start, earlier, model, entry, before, run, fault, claimed, allocations })
     }
 
     /// The state just after the item's own last resumption, in a run of this many steps.
