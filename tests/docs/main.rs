@@ -3,7 +3,7 @@
 //!
 //! | Fence | Check |
 //! |---|---|
-//! | `fl`, `fsl` | A whole file, which must give just its inline expectations, unless it is marked `unchecked`. |
+//! | `fl`, `fsl`, `c` | A whole file, which must give just its inline expectations, unless it is marked `unchecked`. |
 //! | any, with `file=NAME` or `append=NAME` | Is written to that file first. |
 //! | `json` | Parses. |
 //! | `console` | Each `$ command` prints what follows it: see `transcript.rs`. `FRAMELOG_BLESS=1` rewrites it instead. |
@@ -97,7 +97,7 @@ fn file(project: &Project, words: &[&str], text: &str) -> Vec<String> {
     let name = given.map_or_else(|| format!(".block.{tag}"), str::to_owned);
     project.write(&name, option("append=").map(|name| project.read(name) + "\n").unwrap_or_default() + text);
     match tag {
-        "fl" | "fsl" if !words.contains(&"unchecked") => {
+        "fl" | "fsl" | "c" if !words.contains(&"unchecked") => {
             let run = project.run(&["verify", &name, "--format=json", "--cache-dir=.block-cache"]);
             expectations::mismatches(project.path(), &name, &run)
         }

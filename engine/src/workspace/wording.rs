@@ -240,7 +240,9 @@ pub(super) fn unproved(
             ("the solver crashed or ran out of memory", "split it into smaller steps with `assert`")
         }
     };
-    message.notes.push(reason.to_owned());
+    // No effort of the prover makes up for a missing invariant.
+    let was_tried = unproved.check.kind != CheckKind::MissingInvariant;
+    message.notes.extend(was_tried.then(|| reason.to_owned()));
     let cut_short =
         || "the search for a counterexample did not get through even the smallest heaps".to_owned();
     let searched = findings.searched.map(|Searched { cells, exhaustive }| {
@@ -260,7 +262,8 @@ pub(super) fn unproved(
     let is_claim = matches!(unproved.check.kind, CheckKind::Postcondition | CheckKind::Assertion);
     let is_forgotten = is_claim && follows_loop_or_call(sources, item, unproved.check.site);
     let forgotten = if sources.own().c.is_some() { FORGOTTEN_IN_C } else { FORGOTTEN };
-    message.help.extend([if is_forgotten { forgotten } else { words.advice }, remedy].map(str::to_owned));
+    message.help.push(if is_forgotten { forgotten } else { words.advice }.to_owned());
+    message.help.extend(was_tried.then(|| remedy.to_owned()));
     message
 }
 

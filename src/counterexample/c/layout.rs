@@ -38,5 +38,12 @@ pub(super) fn pointee(ty: &Type) -> Option<&Type> {
 /// As a variable is declared, such as `int *p`.
 pub(super) fn declaration(unit: &Unit, ty: &Type, declarator: &str) -> String {
     let spelling = unit.spelling(ty);
-    format!("{spelling}{}{declarator}", if spelling.ends_with('*') { "" } else { " " })
+    let tight =
+        || if declarator.starts_with('*') { format!("({declarator})") } else { declarator.to_owned() };
+    match (ty, spelling.split_once('(')) {
+        (Type::Pointer(to), _) => declaration(unit, to, &format!("*{declarator}")),
+        (Type::Array(element, count), _) => declaration(unit, element, &format!("{}[{count}]", tight())),
+        (Type::Function(_), Some((result, params))) => format!("{result}{}({params}", tight()),
+        _ => format!("{spelling} {declarator}"),
+    }
 }

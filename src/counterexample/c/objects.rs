@@ -10,7 +10,7 @@ use framelog_rules::reference::{Event, Loc, Value};
 use indexmap::IndexMap;
 use itertools::Itertools;
 
-use super::layout::{pointee, stride};
+use super::layout::{path, pointee, stride};
 use super::{Run, variables};
 
 pub(super) struct Object {
@@ -108,7 +108,9 @@ impl<'a> Objects<'a> {
                 |(at, name, ty)| {
                     let variable =
                         Object::variable(name, ty.as_ref().unwrap_or(&Type::Void), at.address().offset);
-                    (!is_used || variable.ty == found.ty).then_some(variable)
+                    let inner = (found.start - variable.start).rem_euclid(stride(run.unit, &variable.ty));
+                    (!is_used || path(run.unit, &variable.ty, inner, Some(&found.ty)).is_some())
+                        .then_some(variable)
                 },
             );
             found.name =

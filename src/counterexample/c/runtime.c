@@ -11,7 +11,7 @@ static void *framelog_give(__SIZE_TYPE__ size);
 
 /* An address that the allocator will give, where nothing may be accessed yet. */
 void *framelog_reserve(void) {
-    void *block = __builtin_malloc(FRAMELOG_ROOM);
+    void *block = __builtin_calloc(1, FRAMELOG_ROOM);
     __asan_poison_memory_region(block, FRAMELOG_ROOM);
     return block;
 }

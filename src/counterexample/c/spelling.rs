@@ -125,7 +125,8 @@ impl Objects<'_> {
     pub(super) fn sorted(&self, locations: impl Iterator<Item = Loc>) -> Vec<Loc> {
         let key = |location: &Loc| {
             let Address { object, offset, kind } = location.address();
-            (self.all.get_index_of(&object), offset + kind.map_or(0, |kind| i64::from(kind.offset)), kind)
+            let byte = offset + kind.map_or(0, |kind| i64::from(kind.offset));
+            (self.all.get_index_of(&object), kind.map(|kind| kind.class), byte, kind)
         };
         locations.sorted_by_key(key).dedup().collect()
     }

@@ -56,6 +56,9 @@ impl View<'_> {
             }
             Event::Allocated(..) | Event::Supplied => return None,
             Event::Freed(object) => format!("free({})", self.start(*object)),
+            Event::Tested(truth) if text.split(' ').next() == Some("case") => {
+                truth.then(|| "this `case` is taken".to_owned())?
+            }
             Event::Tested(truth) => format!("`{text}` is {truth}"),
             Event::Called(callee, args) => {
                 let args: Vec<String> = args.iter().map(|arg| objects.brief(arg)).collect();

@@ -95,14 +95,10 @@ impl Test<'_> {
     }
 
     fn pointer(&self, object: &Object) -> String {
-        let is_spelled = matches!(object.ty, Type::Int(_) | Type::Record(_));
-        let is_pointer =
-            matches!(object.ty, Type::Pointer(_)) && !self.run.unit.spelling(&object.ty).contains(['(', '[']);
-        let fallback =
-            if matches!(object.ty, Type::Pointer(_)) { Type::Pointer(Type::Void.into()) } else { Type::Void };
+        let is_sized = self.run.unit.size_of(&object.ty).is_some();
         declaration(
             self.run.unit,
-            if is_spelled || is_pointer { &object.ty } else { &fallback },
+            if is_sized { &object.ty } else { &Type::Void },
             &format!("*{}", object.name),
         )
     }

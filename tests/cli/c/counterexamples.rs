@@ -44,6 +44,9 @@ int past(int *a, int n) { return a[n]; }
 int sum(struct pair p) { return p.low + limit + STEP; }
 
 /*@ ensures true; */
+void grid(void (*hook)(int)) { int t[2][2]; t[1][1] = 4; assert(!hook || t[1][1] == 5); }
+
+/*@ ensures true; */
 void garbage(void) { int *p = malloc(sizeof *p); if (p) assert(*p != 7); free(p); }
 "#;
 
@@ -60,6 +63,8 @@ fn a_counterexample_speaks_c() {
         "`*a` is freed already",
         "the block at `a` is still owned",
         "p.low = ",
+        "t[1][1] = 4",
+        "void (*a)(int)",
     ];
     expected.iter().for_each(|words| assert!(text.contains(words), "{words}: {text}"));
     let report = verify(&project, &["-DSTEP=0"]).json();
@@ -87,6 +92,7 @@ fn saved_tests_fail_under_the_sanitizers() {
         ("leaky", "memory leaks"),
         ("past", "buffer-overflow"),
         ("sum", "signed integer overflow"),
+        ("grid", "!hook"),
         ("garbage", "*p != 7"),
     ];
     for (name, words) in faults {
