@@ -10,6 +10,7 @@ mod resource;
 mod show;
 mod translation;
 pub mod tree;
+mod walk;
 
 pub use diagnostic::Diagnostic;
 pub use lower::translate;

@@ -154,6 +154,17 @@ pub struct Function {
     pub body: Option<Body>,
     /// The errors in its contracts. A contract that has one is left out.
     pub contract_errors: Vec<Diagnostic>,
+    pub purpose: Purpose,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Purpose {
+    /// The text declares it.
+    Declared,
+    /// It holds the contract of a typedef, for calls through pointers to functions of this type.
+    Callback(Type),
+    /// It has the contract for this type, and only calls that function.
+    Wrapper(FunctionId, Type),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -10,10 +10,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::builder::Builder;
 use super::formula::{Binding, Formulas, Term, Ty};
-use super::{Context, Lowered, unsupported, walk};
+use super::{Context, Lowered, unsupported};
 use crate::Diagnostic;
 use crate::annotation::tree::{self, Clause, DeclarationKind, Formula};
 use crate::tree::{self as c, Function, Type, Unit};
+use crate::walk;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum SignatureKind {

@@ -17,6 +17,7 @@ pub(super) fn sound_part(
     unit: &Unit,
     mut output: Translation,
     addresses: &BTreeMap<Name, Option<u64>>,
+    facts: &BTreeMap<Name, Expr>,
 ) -> Translation {
     loop {
         let present: BTreeSet<Name> =
@@ -53,7 +54,7 @@ pub(super) fn sound_part(
             }
         }
     }
-    place_globals(&mut output.items, addresses);
+    place_globals(&mut output.items, addresses, facts);
     output
 }
 
@@ -115,8 +116,9 @@ fn violation(items: &[Item], violation: &Violation) -> Diagnostic {
     Diagnostic::new(code, span(violation.site), violation.to_string())
 }
 
-/// Starts each body with the assumption that the globals that it can speak of are not null, and do not overlap.
-fn place_globals(items: &mut [Item], addresses: &BTreeMap<Name, Option<u64>>) {
+/// Starts each body with the assumption that the globals that it can speak of are not null and do not overlap, and
+/// with the `facts` about their addresses.
+fn place_globals(items: &mut [Item], addresses: &BTreeMap<Name, Option<u64>>, facts: &BTreeMap<Name, Expr>) {
     if addresses.values().all(Option::is_none) {
         return;
     }
@@ -134,6 +136,7 @@ fn place_globals(items: &mut [Item], addresses: &BTreeMap<Name, Option<u64>>) {
             let inner = all_uses[next].iter().filter(|(_, is_in_body)| !is_in_body).map(|(name, _)| name);
             pending.extend(found.insert(next).then_some(inner).into_iter().flatten());
         }
+        let known = found.iter().filter_map(|name| facts.get(*name).cloned()).collect_vec();
         let address =
             |name: &Name| Expr::new(ExprKind::Symbol(name.clone(), Vec::new()), Sort::Loc, Site::NAME);
         let globals = found
@@ -146,7 +149,7 @@ fn place_globals(items: &mut [Item], addresses: &BTreeMap<Name, Option<u64>>) {
             build::not(with(Op::Lt, distance(second.clone(), first.clone()), *size))
         };
         let apart = globals.iter().tuple_combinations().map(|(a, b)| build::or([before(a, b), before(b, a)]));
-        let layout = build::and(not_null.chain(apart));
+        let layout = build::and(not_null.chain(apart).chain(known));
         if let Some(body) = Arc::make_mut(procedure).body.as_mut().filter(|_| !globals.is_empty()) {
             body.statements.insert(0, Statement { kind: StatementKind::Assume(layout), site: Site::NAME });
         }

@@ -6,11 +6,14 @@ use framelog_core::{Contract, Declaration, Expr, ExprKind, Name, Op};
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
-pub(super) fn of(contract: &Contract, declarations: &FxHashMap<&Name, &Declaration>) -> u64 {
+/// `callbacks` has the contract that each `callable` stands for.
+pub(super) fn of(
+    contract: &Contract,
+    declarations: &FxHashMap<&Name, &Declaration>,
+    callbacks: &FxHashMap<Name, &Contract>,
+) -> u64 {
     let (mut hasher, mut used) = (DefaultHasher::new(), IndexSet::new());
-    let sorts: Vec<_> = contract.params.iter().chain(&contract.results).map(|var| var.sort).collect();
-    (sorts, contract.results.len(), contract.may_leak).hash(&mut hasher);
-    contract.formulas().into_iter().for_each(|formula| add(formula, &mut hasher, &mut used));
+    add_contract(contract, &mut hasher, &mut used);
     let mut next = 0;
     while let Some(&name) = used.get_index(next) {
         next += 1;
@@ -19,10 +22,17 @@ pub(super) fn of(contract: &Contract, declarations: &FxHashMap<&Name, &Declarati
                 definition.kind.hash(&mut hasher);
                 add(&definition.body, &mut hasher, &mut used);
             }
+            _ if let Some(callback) = callbacks.get(name) => add_contract(callback, &mut hasher, &mut used),
             _ => name.hash(&mut hasher),
         }
     }
     hasher.finish()
+}
+
+fn add_contract<'e>(contract: &'e Contract, hasher: &mut DefaultHasher, used: &mut IndexSet<&'e Name>) {
+    let sorts: Vec<_> = contract.params.iter().chain(&contract.results).map(|var| var.sort).collect();
+    (sorts, contract.results.len(), contract.may_leak).hash(hasher);
+    contract.formulas().into_iter().for_each(|formula| add(formula, hasher, used));
 }
 
 fn add<'e>(expr: &'e Expr, hasher: &mut DefaultHasher, used: &mut IndexSet<&'e Name>) {

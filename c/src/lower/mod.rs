@@ -16,22 +16,23 @@ mod formula;
 mod integer;
 mod memory;
 mod types;
-mod walk;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use annotations::Signature;
 use builder::Builder;
-use framelog_core::{Contract, Declaration, Expr, Name, Procedure, Sort, Symbol};
+use framelog_core::{Contract, Declaration, Expr, ExprKind, Name, Procedure, Site, Sort, Symbol, build};
 use framelog_frontend::Code;
 use memory::{Memory, Usage};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::tree::{FunctionId, Span, Unit};
+use crate::tree::{Function, FunctionId, Purpose, Span, Type, Unit};
 use crate::{Diagnostic, Item, Options, Rejected, Role, Translation};
 
 type Lowered<T> = Result<T, Diagnostic>;
+
+const CALLBACK_HELP: &str = "write a contract before a typedef of the function's type, or of a pointer to it";
 
 fn unsupported(span: Span, what: impl std::fmt::Display) -> Diagnostic {
     Diagnostic::new(Code::Unsupported, span, format!("framelog does not support {what}"))
@@ -55,11 +56,16 @@ pub fn translate(unit: &Unit, options: Options) -> Translation {
         context.annotations();
         context.functions(&fingerprints);
         if context.memory.found == usage {
+            let facts = context.conformances();
             context.built_ins();
-            return assemble::sound_part(unit, context.output, &context.memory.symbols);
+            return assemble::sound_part(unit, context.output, &context.memory.symbols, &facts);
         }
         usage = context.memory.found;
     }
+}
+
+fn callable(callback: &Function) -> Name {
+    format!("$callable as {}", callback.name).into()
 }
 
 /// For each function, those of its contracts.
@@ -73,6 +79,36 @@ impl<'u> Context<'u> {
 
     fn function_address(&mut self, id: FunctionId) -> Expr {
         self.memory.symbol(format!("&{}()", self.memory.unit.functions[id.0 as usize].name), Some(1))
+    }
+
+    /// The contract for calls through pointers to functions of this type.
+    fn callback(&self, ty: &Type) -> Option<FunctionId> {
+        let position =
+            self.memory.unit.functions.iter().position(|it| it.purpose == Purpose::Callback(ty.clone()));
+        position.map(|at| FunctionId(at as u32))
+    }
+
+    /// That a pointer is to a function that meets a callback's contract.
+    fn callable(&self, callback: FunctionId, pointer: Expr) -> Expr {
+        let name = callable(&self.memory.unit.functions[callback.0 as usize]);
+        build::and([
+            integer::truth(pointer.clone()),
+            Expr::new(ExprKind::Symbol(name, vec![pointer]), Sort::Bool, Site::NAME),
+        ])
+    }
+
+    /// For the address of each function that has a wrapper, what the wrapper's proof shows.
+    fn conformances(&mut self) -> BTreeMap<Name, Expr> {
+        let mut facts = BTreeMap::new();
+        for function in &self.memory.unit.functions {
+            if let Purpose::Wrapper(id, ty) = &function.purpose
+                && let (address, Some(callback)) = (self.function_address(*id), self.callback(ty))
+                && let ExprKind::Symbol(name, _) = &*address.kind
+            {
+                facts.insert(name.clone(), self.callable(callback, address.clone()));
+            }
+        }
+        facts
     }
 
     fn annotations(&mut self) {
@@ -116,15 +152,26 @@ impl<'u> Context<'u> {
         self.annotations();
         let (unit, items) = (self.memory.unit, std::mem::take(&mut self.output.items));
         let declarations = items.iter().map(|item| (item.declaration.name(), &item.declaration)).collect();
-        let mut of = |function: &crate::tree::Function, written| {
-            let contract =
-                annotations::contract(&mut self, &mut Builder::new(function.span), function, Some(written))?;
-            Ok(fingerprint::of(&contract, &declarations))
+        let mut of = |function: &Function, written| {
+            annotations::contract(&mut self, &mut Builder::new(function.span), function, Some(written))
         };
-        unit.functions
+        let contracts = unit
+            .functions
             .iter()
-            .map(|function| function.contracts.iter().map(|written| of(function, written)).collect())
-            .collect()
+            .map(|function| function.contracts.iter().map(|written| of(function, written)).collect());
+        let contracts: Vec<Vec<Lowered<Contract>>> = contracts.collect();
+        let callbacks = unit
+            .functions
+            .iter()
+            .zip(&contracts)
+            .filter(|(function, _)| matches!(function.purpose, Purpose::Callback(_)));
+        let callbacks = callbacks
+            .filter_map(|(function, all)| Some((callable(function), all.first()?.as_ref().ok()?)))
+            .collect();
+        let fingerprint = |it: &Lowered<Contract>| {
+            it.as_ref().map(|it| fingerprint::of(it, &declarations, &callbacks)).map_err(Clone::clone)
+        };
+        contracts.iter().map(|all| all.iter().map(fingerprint).collect()).collect()
     }
 
     fn functions(&mut self, fingerprints: &Fingerprints) {
@@ -151,7 +198,10 @@ impl<'u> Context<'u> {
                     builders.push((id, function, builder, first.unwrap_or_default()));
                 }
                 Err(error) if errors.is_empty() => self.output.reject(unit, id, vec![error]),
-                _ => self.output.reject(unit, id, errors),
+                _ => {
+                    errors.extend(function.body.iter().flat_map(|body| body.errors.clone()));
+                    self.output.reject(unit, id, errors);
+                }
             }
         }
         for (id, function, mut builder, fingerprint) in builders {
@@ -169,7 +219,11 @@ impl<'u> Context<'u> {
             let declaration = Declaration::Procedure(Arc::new(Procedure { contract, body }));
             self.output.items.push(Item {
                 declaration,
-                role: Role::Function { id, contract: fingerprint },
+                role: if matches!(function.purpose, Purpose::Callback(_)) {
+                    Role::BuiltIn
+                } else {
+                    Role::Function { id, contract: fingerprint }
+                },
                 span,
                 sites: builder.sites,
             });
@@ -185,12 +239,21 @@ impl<'u> Context<'u> {
     }
 
     fn built_ins(&mut self) {
+        let callbacks =
+            self.memory.unit.functions.iter().filter(|it| matches!(it.purpose, Purpose::Callback(_)));
+        let pointer = Builder::new(Span::default()).variable("pointer", Sort::Loc);
+        let callables = callbacks.map(|it| Symbol {
+            name: callable(it),
+            params: vec![pointer.clone()],
+            sort: Sort::Bool,
+        });
         let addresses = self.memory.symbols.keys().map(|name| Symbol {
             name: name.clone(),
             params: Vec::new(),
             sort: Sort::Loc,
         });
         let symbols = addresses
+            .chain(callables)
             .chain([integer::odd_shift_symbol()])
             .map(|symbol| Declaration::Symbol(Arc::new(symbol)));
         let fields = self.memory.fields().cloned().map(Declaration::Field);

@@ -94,8 +94,8 @@ void variable_length(int n) {
 }
 
 /*@ requires true; */
-int variable_arguments(int n, ...) {
-    va_list list; va_start(list, n); n = va_arg(list, int); va_end(list); //~ unsupported unknown
+int variable_arguments(int n, ...) { //~ unsupported unknown
+    va_list list; va_start(list, n); n = va_arg(list, int); va_end(list);
     return n;
 }
 

@@ -245,7 +245,20 @@ impl Code<'_, '_> {
                 )
             }
             _ => {
-                let both = self.shared(integer::bit_and(a.clone(), b.clone()));
+                // A mask with the top bit set is the complement of one that is mostly shorter.
+                let bits = 8 * int.size;
+                let [a_mask, b_mask] = [&a, &b].map(|it| match integer::constant(it) {
+                    Some(mask) if !int.is_signed && mask.bit(bits - 1) => {
+                        build::int(mask - integer::power(bits))
+                    }
+                    _ => it.clone(),
+                });
+                let is_constant = integer::constant(&a).is_some() && integer::constant(&b).is_some();
+                let both = self.shared(if is_constant {
+                    integer::bit_and(a.clone(), b.clone())
+                } else {
+                    integer::bit_and(a_mask, b_mask)
+                });
                 let is_opaque = integer::constant(&a).is_none() && integer::constant(&b).is_none();
                 if is_opaque {
                     self.given(integer::bounds_of_and(&a, &b, &both));

@@ -1,9 +1,9 @@
 //! Calls: by contract, inlined, or to what is built in.
 
-use framelog_core::{Expr, StatementKind, build};
+use framelog_core::{Expr, Hazard, StatementKind, build};
 
 use super::{Activation, Code, Jump, Scalar, Slot, Value};
-use crate::lower::{Lowered, integer, unsupported};
+use crate::lower::{CALLBACK_HELP, Lowered, integer, unsupported};
 use crate::tree::{self as c, ExprKind, Function, FunctionId, LocalId, Type};
 
 /// Calls that are inlined within each other, at most.
@@ -23,9 +23,7 @@ pub(super) fn uncast(mut expr: &c::Expr) -> &c::Expr {
 impl Code<'_, '_> {
     pub(super) fn call(&mut self, callee: &c::Expr, args: &[c::Expr], whole: &c::Expr) -> Lowered<Value> {
         let span = whole.position.span;
-        let ExprKind::Function(id) = *callee.kind else {
-            return Err(unsupported(span, "a call through a function pointer"));
-        };
+        let ExprKind::Function(id) = *callee.kind else { return self.indirect(callee, args, whole) };
         let function = &self.unit.functions[id.0 as usize];
         let (name, is_own) = (&function.name, function.body.is_some() && !function.is_system);
         // Benchmarks often define these two, in ways that say nothing new.
@@ -62,6 +60,19 @@ impl Code<'_, '_> {
         };
         self.wanted = wanted;
         value
+    }
+
+    fn indirect(&mut self, callee: &c::Expr, args: &[c::Expr], whole: &c::Expr) -> Lowered<Value> {
+        let refusal = || {
+            unsupported(whole.position.span, "a call through a pointer whose type has no contract")
+                .with_help(CALLBACK_HELP)
+        };
+        let id = callee.ty.pointee().and_then(|ty| self.context.callback(ty)).ok_or_else(refusal)?;
+        let mut values =
+            self.operands(&[callee].into_iter().chain(args).collect::<Vec<_>>(), whole.position)?;
+        let is_callable = self.context.callable(id, values.remove(0).remove(0).expr);
+        self.check(is_callable, Hazard::Access, whole.position);
+        self.by_contract(id, values, whole)
     }
 
     fn by_contract(&mut self, id: FunctionId, args: Vec<Value>, whole: &c::Expr) -> Lowered<Value> {

@@ -6,8 +6,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{Activation, Code, Place, Scalar, Slot, Value};
 use crate::lower::formula::{Binding, Term};
 use crate::lower::memory::Object;
-use crate::lower::{Lowered, unsupported, walk};
+use crate::lower::{Lowered, unsupported};
 use crate::tree::{self as c, ExprKind, FunctionId, LocalId, Position, Span, Type, Unit};
+use crate::walk;
 
 /// The local that an lvalue is, or is a member of.
 fn root(lvalue: &c::Expr) -> Option<LocalId> {

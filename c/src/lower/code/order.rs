@@ -11,8 +11,9 @@ use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use super::{Code, Place, Scalar, Value};
-use crate::lower::{Lowered, unsupported, walk};
+use crate::lower::{Lowered, unsupported};
 use crate::tree::{self as c, Position};
+use crate::walk;
 
 /// What an operand gives, which may mention variables.
 pub(super) trait Outcome {

@@ -8,10 +8,10 @@ use crate::Diagnostic;
 use crate::annotation::tree::{Formula, FormulaKind, Ident};
 use crate::lower::annotations::SignatureKind;
 use crate::lower::memory::Object;
-use crate::lower::{Lowered, integer, unsupported};
+use crate::lower::{CALLBACK_HELP, Lowered, integer, unsupported};
 use crate::tree::{Span, Type};
 
-const BUILT_INS: [&str; 8] = ["old", "sp", "acc", "freeable", "block", "len", "min", "max"];
+const BUILT_INS: [&str; 9] = ["callable", "old", "sp", "acc", "freeable", "block", "len", "min", "max"];
 
 impl Formulas<'_, '_> {
     pub(super) fn application(
@@ -108,6 +108,19 @@ impl Formulas<'_, '_> {
             (name @ ("freeable" | "block"), [pointer, count @ ..]) if count.len() <= 1 => {
                 (self.argument(|this| this.block(pointer, count.first(), name == "block"))?, Ty::Bool)
             }
+            ("callable", [pointer]) => {
+                let (address, ty) = self.pointer(pointer)?;
+                let error = || {
+                    Diagnostic::new(
+                        Code::SortMismatch,
+                        pointer.span,
+                        "this is no pointer to a function type with a contract",
+                    )
+                    .with_help(CALLBACK_HELP)
+                };
+                let callback = self.context.callback(&ty).ok_or_else(error)?;
+                (self.context.callable(callback, address), Ty::Bool)
+            }
             ("len", [operand]) => match self.value(operand)? {
                 Typed { expr, ty: Ty::Seq(_) | Ty::EmptySeq } => {
                     (build::op(Op::Length, vec![expr], Sort::Int), Ty::Int)
@@ -118,7 +131,7 @@ impl Formulas<'_, '_> {
                 let operands = vec![self.value_of(a, &Ty::Int)?, self.value_of(b, &Ty::Int)?];
                 (build::op(if name == "min" { Op::Min } else { Op::Max }, operands, Sort::Int), Ty::Int)
             }
-            ("old" | "sp" | "acc" | "len", _) => return Err(arity(ident, "1", args)),
+            ("callable" | "old" | "sp" | "acc" | "len", _) => return Err(arity(ident, "1", args)),
             ("freeable" | "block", _) => return Err(arity(ident, "1 or 2", args)),
             ("min" | "max", _) => return Err(arity(ident, "2", args)),
             _ => return Err(self.unknown(ident)),

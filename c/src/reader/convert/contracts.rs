@@ -4,6 +4,7 @@ use clang_sys::*;
 use itertools::Itertools;
 
 use super::Converter;
+use super::callbacks::function_type;
 use super::declarations::body_of;
 use super::placement::{misplaced_part, stray};
 use crate::Diagnostic;
@@ -107,7 +108,14 @@ impl<'u> Converter<'u> {
         if draft.clauses.is_empty() && draft.errors.is_empty() {
             return;
         }
-        let id = self.function(declaration).id;
+        let (id, params) = match function_type(declaration) {
+            Some(ty) => {
+                let params =
+                    declaration.children().into_iter().filter(|child| child.kind() == CXCursor_ParmDecl);
+                (self.callback(declaration, ty), params.collect())
+            }
+            None => (self.function(declaration).id, declaration.params()),
+        };
         let function = &mut self.unit.functions[id.0 as usize];
         if function.contracts.is_empty()
             && function.contract_errors.is_empty()
@@ -126,7 +134,7 @@ impl<'u> Converter<'u> {
         } else {
             start
         };
-        let mut params: Vec<_> = declaration.params().iter().map(|param| param.spelling().into()).collect();
+        let mut params: Vec<_> = params.iter().map(|param| param.spelling().into()).collect();
         params.resize(function.params.len(), "".into());
         let contract = Contract { span, params, clauses: draft.clauses };
         if !function.contracts.contains(&contract) {
@@ -136,11 +144,14 @@ impl<'u> Converter<'u> {
 }
 
 impl<'u> Group<'u> {
-    /// Its last declaration of a function, unless it also declares another function or a variable.
+    /// Its last declaration of a function or of a function's type, unless it also declares another function or a variable.
     fn function(&self) -> Option<Cursor<'u>> {
-        let is_entity = |cursor: &&Cursor| matches!(cursor.kind(), CXCursor_FunctionDecl | CXCursor_VarDecl);
+        let is_entity = |cursor: &&Cursor| {
+            matches!(cursor.kind(), CXCursor_FunctionDecl | CXCursor_VarDecl)
+                || function_type(**cursor).is_some()
+        };
         let mut entities = self.declarations.iter().filter(is_entity);
-        let last = *entities.next_back().filter(|last| last.kind() == CXCursor_FunctionDecl)?;
+        let last = *entities.next_back().filter(|last| last.kind() != CXCursor_VarDecl)?;
         entities.all(|other| other.canonical() == last.canonical()).then_some(last)
     }
 }

@@ -8,7 +8,8 @@ use super::types::{is_automatic, opaque};
 use super::{Converter, Definition, Entity, Supported};
 use crate::reader::clang::Cursor;
 use crate::tree::{
-    Body, Function, FunctionId, Global, GlobalId, Local, LocalId, Position, Statement, StatementKind, Type,
+    Body, Function, FunctionId, Global, GlobalId, Local, LocalId, Position, Purpose, Statement,
+    StatementKind, Type,
 };
 
 impl<'u> Converter<'u> {
@@ -41,6 +42,7 @@ impl<'u> Converter<'u> {
             contracts: Vec::new(),
             body: None,
             contract_errors: Vec::new(),
+            purpose: Purpose::Declared,
         };
         let id = FunctionId(self.unit.functions.len() as u32);
         let entity = Entity { id, support: self.check_declarations(&[&all[..], &[first]].concat()) };

@@ -20,6 +20,7 @@ use crate::tree::{FunctionId, GlobalId, Local, LocalId, RecordId, Span, Type, Un
 
 mod attributes;
 mod builtins;
+mod callbacks;
 mod calls;
 mod contracts;
 mod declarations;
@@ -129,6 +130,7 @@ pub(super) fn unit<'u>(
     converter.attach_file_annotations(&own);
     converter.convert_definitions();
     converter.guard_main(&own);
+    converter.add_wrappers();
     converter.finish()
 }
 

@@ -220,7 +220,15 @@ impl Terms {
         walked.iter_mut().for_each(|location| *location = self.object(*location));
         let is_walked =
             |&at: &usize| self.ty(relation.params[at]) == Ty::Loc && walked.contains(&relation.params[at]);
-        (0..relation.params.len()).filter(is_walked).collect()
+        let mut positions: SmallVec<[usize; 2]> = (0..relation.params.len()).filter(is_walked).collect();
+        // What each call is given unchanged, such as the head of a ring, is read but not walked from.
+        let calls = self.recursive_calls(id, relation.body);
+        let moves =
+            |&at: &usize| calls.iter().any(|&call| self.args(call).get(at + 1) != Some(&relation.params[at]));
+        if positions.iter().any(moves) {
+            positions.retain(|at| moves(at));
+        }
+        positions
     }
 
     /// The locations from which an application walks the heap.

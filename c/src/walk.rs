@@ -5,9 +5,9 @@ use framelog_core::Name;
 use crate::annotation::tree::{Formula, FormulaKind};
 use crate::tree::{Expr, ExprKind, Statement, StatementKind};
 
-pub(super) type Visit<'v, 'u> = &'v mut dyn FnMut(&'u Expr);
+pub(crate) type Visit<'v, 'u> = &'v mut dyn FnMut(&'u Expr);
 
-pub(super) fn statement<'u>(whole: &'u Statement, visit: Visit<'_, 'u>) {
+pub(crate) fn statement<'u>(whole: &'u Statement, visit: Visit<'_, 'u>) {
     let (exprs, inner): (Vec<&Expr>, Vec<&Statement>) = match &whole.kind {
         StatementKind::Expr(it) => (vec![it], Vec::new()),
         StatementKind::Declare(_, it) | StatementKind::Return(it) => (it.iter().collect(), Vec::new()),
@@ -23,7 +23,7 @@ pub(super) fn statement<'u>(whole: &'u Statement, visit: Visit<'_, 'u>) {
     inner.into_iter().for_each(|it| statement(it, visit));
 }
 
-pub(super) fn expr<'u>(whole: &'u Expr, visit: Visit<'_, 'u>) {
+pub(crate) fn expr<'u>(whole: &'u Expr, visit: Visit<'_, 'u>) {
     use ExprKind::*;
     visit(whole);
     let operands = match &*whole.kind {
@@ -45,7 +45,7 @@ pub(super) fn expr<'u>(whole: &'u Expr, visit: Visit<'_, 'u>) {
 }
 
 /// The names that a formula applies.
-pub(super) fn applied<'u>(whole: &'u Formula, found: &mut Vec<&'u Name>) {
+pub(crate) fn applied<'u>(whole: &'u Formula, found: &mut Vec<&'u Name>) {
     use FormulaKind::*;
     let operands = match &*whole.kind {
         Bool(_) | Int(_) => return,
