@@ -1,17 +1,17 @@
 // Lists through `struct node **`, which points to the head or to a `next`, so that the first node is no special case.
 
+#include <stddef.h>
+
 #include "list.h"
 
 /*@ pred list_at(struct node **link) { acc(*link) ** list(*link) }
 
-    // The nodes from x up to and including the one whose `next` lies at `link`.
-    pred upto(struct node *x, struct node **link) {
-        x != NULL && (link == &x->next ? block(x) : block(x) ** upto(x->next, link))
-    }
+    // The node whose `next` lies at `link`.
+    fn struct node *owner(struct node **link) { (struct node *)((char *)link - offsetof(struct node, next)) }
 
     // A list, split at `link`.
     pred cursor(struct node **head, struct node **link) {
-        link == head ? list_at(head) : acc(*head) ** upto(*head, link) ** list(*link)
+        link == head ? list_at(head) : acc(*head) ** lseg(*head, owner(link)) ** block(owner(link)) ** list(*link)
     } */
 
 /*@ requires list_at(head);
