@@ -14,14 +14,17 @@ struct Printer<'d> {
     out: String,
 }
 
-/// The declarations of a [`Translation`](crate::Translation), but for the built-in ones.
-pub fn show<'d>(declarations: impl Iterator<Item = &'d Declaration> + Clone) -> String {
-    let fields = declarations.clone().filter_map(|declaration| match declaration {
+/// Some declarations, but for the built-in ones. `all` has the fields that they use.
+pub fn show<'d>(
+    shown: impl Iterator<Item = &'d Declaration>,
+    all: impl Iterator<Item = &'d Declaration>,
+) -> String {
+    let fields = all.filter_map(|declaration| match declaration {
         Declaration::Field(field) => Some((field.storage.as_ref()?.kind, &field.name)),
         _ => None,
     });
     let mut printer = Printer { fields: fields.collect(), out: String::new() };
-    declarations.filter(|it| !it.name().starts_with(['$', '&'])).for_each(|it| printer.declaration(it));
+    shown.filter(|it| !it.name().starts_with(['$', '&'])).for_each(|it| printer.declaration(it));
     printer.out
 }
 
@@ -99,6 +102,9 @@ impl Printer<'_> {
                     format!("while {} invariant {} ", self.expr(condition), self.expr(invariant)),
                     body,
                 );
+            }
+            Borrowing(formula, body) => {
+                return self.block(depth, format!("borrowing {} ", self.expr(formula)), body);
             }
             Loop(body) => return self.block(depth, "loop ".to_owned(), body),
             Block(label, body) => return self.block(depth, format!("block {} ", label.0), body),

@@ -176,7 +176,7 @@ pub struct Contract {
     pub clauses: Vec<Clause>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Body {
     /// The whole definition, which ends with the closing brace.
     pub span: Span,

@@ -16,6 +16,8 @@ pub struct Kind {
     /// The bytes that it stands for, counted from its address. A block of no fixed size has none.
     pub offset: u32,
     pub size: u32,
+    /// Whether arrays are made of it. Only the search for counterexamples goes by this.
+    pub is_element: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]

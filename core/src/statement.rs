@@ -55,6 +55,8 @@ pub enum StatementKind {
     },
     /// A loop without an invariant, which only a `Leave` or `Return` ends. It can be run, but not proved.
     Loop(Vec<Statement>),
+    /// Within the body, the formula's support may be read. It is constant, so nobody owns it. The formula reads no field.
+    Borrowing(Expr, Vec<Statement>),
     /// What `break` and `continue` leave: a loop, and a loop's body.
     Block(Label, Vec<Statement>),
     /// Goes on after the enclosing block. The loops that it leaves need not have their invariants restored.
@@ -78,7 +80,9 @@ impl Statement {
         use StatementKind::*;
         match &self.kind {
             Havoc(_) | Alloc(_) | Loop(_) | Block(..) | Leave(_) | Return => Vec::new(),
-            AssignGhost(_, e) | Forget(e) | Acquire(_, e) | Release(e, _) | Check(e, _) => vec![e],
+            Borrowing(e, _) | AssignGhost(_, e) | Forget(e) | Acquire(_, e) | Release(e, _) | Check(e, _) => {
+                vec![e]
+            }
             Assign(_, e) | Free(e) | Assert(e) | Assume(e) | If { condition: e, .. } => vec![e],
             Store { location, value, .. } => vec![location, value],
             While { condition, invariant, .. } => vec![condition, invariant],
@@ -110,6 +114,7 @@ impl Statement {
                 }
                 StatementKind::While { body, .. }
                 | StatementKind::Loop(body)
+                | StatementKind::Borrowing(_, body)
                 | StatementKind::Block(_, body) => pending.extend(body.iter().rev()),
                 _ => {}
             }

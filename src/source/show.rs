@@ -80,7 +80,8 @@ fn functions(FlArgs { input, c }: &FlArgs) -> Result {
     let document = sources.own();
     let messages = document.messages.iter().chain(document.refusal_reasons()).cloned().collect_vec();
     render::eprint(&messages);
-    let exit = emit(&framelog_c::show(document.checked.items.iter().map(|item| &item.declaration)))?;
+    let declarations = || document.checked.items.iter().map(|item| &item.declaration);
+    let exit = emit(&framelog_c::show(declarations(), declarations()))?;
     Ok(if messages.iter().any(Message::is_error) { Exit::BadInput } else { exit })
 }
 

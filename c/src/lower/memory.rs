@@ -338,7 +338,10 @@ impl<'u> Memory<'u> {
             id = id.wrapping_add(1);
         }
         let [offset, size] = [offset, size].map(|bytes| u32::try_from(bytes).unwrap_or(u32::MAX));
-        let storage = Some(Storage { kind: Kind { id, class, offset, size }, range });
+        let storage = Some(Storage {
+            kind: Kind { id, class, offset, size, is_element: matches!(key, Key::Scalar(Type::Int(_))) },
+            range,
+        });
         self.fields.entry(key).or_insert(Arc::new(Field { name: name.into(), sort, storage })).clone()
     }
 

@@ -27,7 +27,7 @@ use framelog_frontend::Code;
 use memory::{Memory, Usage};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::tree::{Function, FunctionId, Purpose, Span, Type, Unit};
+use crate::tree::{Function, FunctionId, GlobalId, Purpose, Span, Type, Unit};
 use crate::{Diagnostic, Item, Options, Rejected, Role, Translation};
 
 type Lowered<T> = Result<T, Diagnostic>;
@@ -46,6 +46,8 @@ struct Context<'u> {
     /// The sound ones, each with the number of its variables.
     contracts: BTreeMap<FunctionId, (Arc<Contract>, u32)>,
     inlined: FxHashSet<FunctionId>,
+    /// The constants whose values are being worked out.
+    constants: FxHashSet<GlobalId>,
     output: Translation,
 }
 
@@ -73,8 +75,8 @@ type Fingerprints = Vec<Vec<Lowered<u64>>>;
 
 impl<'u> Context<'u> {
     fn new(unit: &'u Unit, options: Options, usage: Option<Usage>) -> Self {
-        let (signatures, contracts, inlined, output) = Default::default();
-        Self { options, memory: Memory::new(unit, usage), signatures, contracts, inlined, output }
+        let (signatures, contracts, inlined, constants, output) = Default::default();
+        Self { options, memory: Memory::new(unit, usage), signatures, contracts, inlined, constants, output }
     }
 
     fn function_address(&mut self, id: FunctionId) -> Expr {

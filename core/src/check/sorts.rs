@@ -146,6 +146,9 @@ impl Checker<'_> {
             StatementKind::Forget(formula)
             | StatementKind::Release(formula, _)
             | StatementKind::Check(formula, _) => self.expr(formula, Sort::Bool),
+            StatementKind::Borrowing(formula, body) => {
+                self.expr(formula, Sort::Bool).and_then(|()| self.block(body))
+            }
             StatementKind::Loop(body) => self.block(body),
             StatementKind::Free(location) => self.expr(location, Sort::Loc),
             StatementKind::Call { callee, args, results } => {

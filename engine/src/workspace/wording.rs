@@ -283,7 +283,9 @@ fn follows_loop_or_call(sources: &Sources, item: &Name, site: Site) -> bool {
                 StatementKind::If { then, otherwise, .. } => {
                     walk(then, site, met)? | walk(otherwise, site, met)?
                 }
-                StatementKind::Block(_, body) => walk(body, site, met).map_continue(|_| true)?,
+                StatementKind::Block(_, body) | StatementKind::Borrowing(_, body) => {
+                    walk(body, site, met).map_continue(|_| true)?
+                }
                 StatementKind::Return | StatementKind::Leave(_) => false,
                 _ => met,
             };

@@ -29,9 +29,10 @@ pub struct Address {
 }
 
 impl Address {
-    /// `None` past the limit on offsets.
+    /// Addresses have 64 bits. `None` past the limit on offsets.
     pub fn shifted_offset(offset: i64, bytes: &BigInt) -> Option<i64> {
-        i64::try_from(bytes + offset).ok().filter(|sum| sum.unsigned_abs() < SPACING as u64 / 2)
+        let wrapped = u64::try_from((bytes + offset) & BigInt::from(u64::MAX)).ok()?.cast_signed();
+        Some(wrapped).filter(|sum| sum.unsigned_abs() < SPACING as u64 / 2)
     }
 
     /// Every resource in the object nil is nil, which nobody owns.

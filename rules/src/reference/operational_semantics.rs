@@ -94,6 +94,7 @@ impl Machine<'_> {
                     });
                 }
             }
+            StatementKind::Borrowing(formula, body) => return self.borrowing(site, formula, body),
             StatementKind::Loop(body) => loop {
                 match self.block(body)? {
                     Flow::Next => self.tick(site)?,

@@ -156,6 +156,25 @@ impl Machine<'_> {
         Ok(flow)
     }
 
+    /// A constant that the run could write is no constant.
+    pub(super) fn borrowing(&mut self, site: Site, formula: &Expr, body: &[Statement]) -> Going<Flow> {
+        let support = self.ask(site, &self.old, |logic| logic.support(formula, &self.state.vars))?;
+        let new = support.relative_complement(self.borrowed.clone());
+        let is_owned = without_witnesses(&new).iter().any(|cell| self.state.owned.contains(cell));
+        if is_owned || new.contains(&Loc::NIL) || !fit(&new.clone().union(self.state.owned.clone())) {
+            return Err(self.stop(site, Stop::Rejected));
+        }
+        let new = new.relative_complement(self.state.owned.clone());
+        [&mut self.state.owned, &mut self.borrowed, &mut self.live]
+            .into_iter()
+            .for_each(|set| set.extend(new.clone()));
+        let flow = self.block(body)?;
+        [&mut self.state.owned, &mut self.borrowed]
+            .into_iter()
+            .for_each(|set| new.iter().for_each(|cell| _ = set.remove(cell)));
+        Ok(flow)
+    }
+
     /// What `old` means in a callee. A later write copies the heap, which the budget pays for.
     fn entry_heap(&self, site: Site, callee: &Procedure) -> Going<Heap> {
         let code = callee

@@ -60,8 +60,8 @@ impl Code<'_, '_> {
     fn start(&mut self, pointer: &c::Expr) -> Lowered<Place> {
         let inner = uncast(pointer);
         match &*inner.kind {
-            ExprKind::AddressOf(lvalue) => self.place(lvalue, true),
-            _ if matches!(inner.ty, Type::Array(..)) => self.place(inner, false),
+            ExprKind::AddressOf(lvalue) => self.addressed(lvalue),
+            _ if matches!(inner.ty, Type::Array(..)) => self.addressed(inner),
             _ => Ok(Place::Memory(Object::at(
                 self.scalar(inner)?.expr,
                 self.pointee(inner).unwrap_or(Type::Void),

@@ -75,7 +75,7 @@ impl Code<'_, '_> {
             | ExprKind::Member(..)
             | ExprKind::Deref(_)
             | ExprKind::Index(..) => {
-                let place = self.place(expr, false)?;
+                let place = self.place(expr)?;
                 self.load(&place, ty, position)?
             }
             ExprKind::AddressOf(lvalue) => vec![Scalar::of(self.address(lvalue)?, ty)],
@@ -201,7 +201,7 @@ impl Code<'_, '_> {
     }
 
     fn loaded(&mut self, lvalue: &c::Expr) -> Lowered<(Place, Scalar)> {
-        let place = self.place(lvalue, false)?;
+        let place = self.place(lvalue)?;
         let value = self.load(&place, &lvalue.ty, lvalue.position)?.pop();
         Ok((place, value.ok_or_else(|| unsupported(lvalue.position.span, "arithmetic on this"))?))
     }
@@ -226,8 +226,8 @@ impl Code<'_, '_> {
     fn assignment(&mut self, target: &c::Expr, source: &c::Expr, position: Position) -> Lowered<Value> {
         let outer =
             if let ExprKind::Local(id) = *target.kind { self.want_for(id) } else { self.wanted.clone() };
-        let (mut operands, (place, value)) = self
-            .aside(|code| code.pair(|code| code.place(target, false), |code| code.value(source), position))?;
+        let (mut operands, (place, value)) =
+            self.aside(|code| code.pair(|code| code.place(target), |code| code.value(source), position))?;
         self.wanted = outer;
         let (mut store, value) = self.aside(|code| {
             let value = code.kept(value);

@@ -6,6 +6,7 @@
 mod arithmetic;
 mod bytes;
 mod calls;
+mod constants;
 mod control;
 mod expressions;
 mod heap;
@@ -13,10 +14,11 @@ mod locals;
 mod order;
 mod places;
 
+pub(super) use constants::global;
 use framelog_core::{
     self as core, Body, Expr, Hazard, Label, Name, Site, Statement, StatementKind, Var, build,
 };
-pub(super) use places::{global, offset_from_null, selected};
+pub(super) use places::{offset_from_null, selected};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::builder::Builder;
@@ -94,6 +96,8 @@ struct Code<'c, 'u> {
     wanted: Option<Type>,
     /// Every variable of an integer type that stands for a local.
     slots: FxHashMap<core::VarId, Slot>,
+    /// The constants that are borrowed: the address of each, the formula that reads it, and its contents.
+    constants: Vec<(Expr, Expr, Expr)>,
     labels: u32,
     statements: usize,
 }
@@ -125,23 +129,8 @@ pub(super) fn body(context: &mut Context, builder: &mut Builder, id: FunctionId)
         code.check(build::boolean(false), Hazard::Uninitialised, end);
     }
     code.release_objects(0);
+    code.borrow_constants();
     Ok(Body { end: code.builder.site(end), statements: code.out })
-}
-
-/// The scalars of a constant expression, if they can be worked out without a statement.
-fn constant_value(context: &mut Context, value: &c::Expr) -> Option<Vec<Expr>> {
-    static NO_BODY: std::sync::LazyLock<c::Body> = std::sync::LazyLock::new(|| c::Body {
-        span: Span::default(),
-        locals: Vec::new(),
-        statements: Vec::new(),
-        errors: Vec::new(),
-    });
-    let (unit, builder) = (context.memory.unit, &mut Builder::new(Span::default()));
-    let mut code = Code::new(context, builder, Activation::of(unit, FunctionId(u32::MAX), &NO_BODY));
-    let (scalars, types) = (code.value(value).ok()?, unit.scalars(&value.ty).ok()?);
-    code.out
-        .is_empty()
-        .then(|| scalars.into_iter().zip(types).map(|(scalar, (_, ty))| scalar.stored_as(&ty)).collect())
 }
 
 impl Scalar {
@@ -174,7 +163,19 @@ impl Scalar {
 impl<'c, 'u> Code<'c, 'u> {
     fn new(context: &'c mut Context<'u>, builder: &'c mut Builder, function: Activation<'u>) -> Self {
         let (unit, (out, callers, slots)) = (context.memory.unit, Default::default());
-        Self { context, unit, builder, out, function, callers, wanted: None, slots, labels: 0, statements: 0 }
+        Self {
+            context,
+            unit,
+            builder,
+            out,
+            function,
+            callers,
+            wanted: None,
+            slots,
+            constants: Vec::new(),
+            labels: 0,
+            statements: 0,
+        }
     }
 
     /// Adds a statement that has no text of its own.

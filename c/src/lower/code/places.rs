@@ -2,28 +2,12 @@
 
 use framelog_core::{self as core, Expr, Hazard, Op, Site, StatementKind, build};
 
-use super::{Code, Place, Scalar, Value};
+use super::{Code, Place, Scalar, Value, global};
 use crate::lower::formula::Term;
 use crate::lower::integer::{self, with};
 use crate::lower::memory::{Cell, Object};
-use crate::lower::{Context, Lowered, unsupported};
-use crate::tree::{self as c, ExprKind, GlobalId, Position, Span, Type};
-
-/// What the name of a global means. A constant one needs no owner, and is its initialiser's value.
-pub(in crate::lower) fn global(context: &mut Context, id: GlobalId, span: Span) -> Lowered<Term> {
-    let global = &context.memory.unit.globals[id.0 as usize];
-    if !global.is_const {
-        return Ok(Term::Object(context.memory.global(id)));
-    }
-    let unknown =
-        || unsupported(span, format!("the constant `{}`, whose value is not known here", global.name));
-    let value = global
-        .initialiser
-        .as_ref()
-        .and_then(|value| super::constant_value(context, value))
-        .ok_or_else(unknown)?;
-    Ok(Term::Scalars(global.ty.clone(), value))
-}
+use crate::lower::{Lowered, unsupported};
+use crate::tree::{self as c, ExprKind, Position, Span, Type};
 
 /// The scalars of one element, of `count` that are laid end to end. `None` if there are none.
 pub(in crate::lower) fn selected(scalars: &[Expr], count: u64, index: &Expr) -> Option<Vec<Expr>> {
@@ -58,9 +42,20 @@ pub(super) fn decayed(pointer: &c::Expr) -> Option<&c::Expr> {
 }
 
 impl Code<'_, '_> {
-    /// `past_end` lets it be the element just after an array, as it may be where only its address is taken.
-    pub(super) fn place(&mut self, lvalue: &c::Expr, past_end: bool) -> Lowered<Place> {
+    pub(super) fn place(&mut self, lvalue: &c::Expr) -> Lowered<Place> {
+        self.locate(lvalue, false, false)
+    }
+
+    /// An lvalue whose address is taken. It may be the element just after an array, and a constant is memory here.
+    pub(super) fn addressed(&mut self, lvalue: &c::Expr) -> Lowered<Place> {
+        self.locate(lvalue, true, true)
+    }
+
+    fn locate(&mut self, lvalue: &c::Expr, past_end: bool, is_addressed: bool) -> Lowered<Place> {
         let span = lvalue.position.span;
+        if is_addressed && let Some(object) = self.constant_object(lvalue)? {
+            return Ok(Place::Memory(object));
+        }
         Ok(match &*lvalue.kind {
             ExprKind::Local(id) => self
                 .function
@@ -75,7 +70,7 @@ impl Code<'_, '_> {
             },
             ExprKind::Deref(pointer) => match decayed(pointer) {
                 Some(array) => {
-                    let whole = self.place(array, false)?;
+                    let whole = self.locate(array, false, is_addressed)?;
                     self.element(
                         whole,
                         array,
@@ -86,21 +81,23 @@ impl Code<'_, '_> {
                 }
                 None => Place::Memory(Object::at(self.scalar(pointer)?.expr, lvalue.ty.clone())),
             },
-            ExprKind::Member(whole, at) if matches!(whole.ty, Type::Record(_)) => match self
-                .place(whole, false)?
-            {
-                Place::Memory(object) => Place::Memory(self.context.memory.member(&object, *at)),
-                Place::Slots(slots) => Place::Slots(slots[self.unit.part(&whole.ty, *at as u64).0].to_vec()),
-                Place::Value(scalars) => {
-                    Place::Value(scalars[self.unit.part(&whole.ty, *at as u64).0].to_vec())
+            ExprKind::Member(whole, at) if matches!(whole.ty, Type::Record(_)) => {
+                match self.locate(whole, false, is_addressed)? {
+                    Place::Memory(object) => Place::Memory(self.context.memory.member(&object, *at)),
+                    Place::Slots(slots) => {
+                        Place::Slots(slots[self.unit.part(&whole.ty, *at as u64).0].to_vec())
+                    }
+                    Place::Value(scalars) => {
+                        Place::Value(scalars[self.unit.part(&whole.ty, *at as u64).0].to_vec())
+                    }
                 }
-            },
+            }
             ExprKind::Member(whole, _) => {
                 return Err(unsupported(span, format!("members of `{}`", self.unit.spelling(&whole.ty))));
             }
             ExprKind::Index(pointer, index) => {
                 let start = |code: &mut Self| match decayed(pointer) {
-                    Some(array) => code.place(array, false),
+                    Some(array) => code.locate(array, false, is_addressed),
                     None => Ok(Place::Value(code.value(pointer)?)),
                 };
                 let (start, mut index) = self.pair(start, |code| code.value(index), lvalue.position)?;
@@ -170,24 +167,21 @@ impl Code<'_, '_> {
         match &*lvalue.kind {
             ExprKind::Function(id) => return Ok(self.context.function_address(*id)),
             ExprKind::Deref(pointer) => return Ok(self.scalar(pointer)?.expr),
-            // Its address can be kept, but no pointer to its elements may be read through.
-            ExprKind::String(_) => {
-                let Type::Array(element, _) = &lvalue.ty else { unreachable!("a string is an array") };
-                if !self.context.memory.is_exposed(element) {
-                    let address = self.any("$string", &Type::Pointer(element.clone()), lvalue.position).expr;
-                    self.given(integer::truth(address.clone()));
-                    return Ok(address);
-                }
-                return Err(unsupported(
-                    span,
-                    "a pointer to a string literal, in a file that reads characters through pointers",
-                ));
-            }
             _ => {}
         }
-        match self.place(lvalue, true)? {
-            Place::Memory(object) => Ok(self.context.memory.address(&object)),
-            _ => Err(unsupported(span, "the address of a constant, a literal or a returned value")),
+        match self.addressed(lvalue)? {
+            Place::Memory(object) => {
+                let address = self.context.memory.address(&object);
+                if matches!(*lvalue.kind, ExprKind::String(_))
+                    && self.function.id != super::constants::OUTSIDE
+                {
+                    self.given(integer::truth(address.clone()));
+                }
+                Ok(address)
+            }
+            _ => {
+                Err(unsupported(span, "the address of a compound literal, or of a part of a returned value"))
+            }
         }
     }
 

@@ -188,6 +188,12 @@ impl Formulas<'_, '_> {
             "a local is memory only if the code takes its address; for what a pointer points to, write `*p`";
         match self.term(formula, false)? {
             Term::Object(object) => Ok(object),
+            _ if let FormulaKind::Name(name, Some(Outer::Global(id))) = &*formula.kind
+                && self.scope.iter().all(|binding| binding.name != *name)
+                && !self.context.signatures.contains_key(name) =>
+            {
+                Ok(self.context.memory.global(*id))
+            }
             _ => {
                 Err(Diagnostic::new(Code::SortMismatch, formula.span, "this is not in memory")
                     .with_help(help))

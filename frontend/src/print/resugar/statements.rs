@@ -163,6 +163,7 @@ impl Resugarer<'_> {
             StatementKind::Acquire(..)
             | StatementKind::Release(..)
             | StatementKind::Forget(_)
+            | StatementKind::Borrowing(..)
             | StatementKind::AssignGhost(..)
             | StatementKind::Check(..)
             | StatementKind::Loop(_) => unreachable!("only C has these"),

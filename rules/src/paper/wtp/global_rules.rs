@@ -164,6 +164,7 @@ impl Context {
             StatementKind::Acquire(..)
             | StatementKind::Release(..)
             | StatementKind::Forget(_)
+            | StatementKind::Borrowing(..)
             | StatementKind::AssignGhost(..)
             | StatementKind::Check(..) => unreachable!("only C has these"),
             StatementKind::While { .. }

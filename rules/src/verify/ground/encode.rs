@@ -12,7 +12,7 @@ use super::prefixes::Sequences;
 use crate::interrupt;
 use crate::verify::kernel::{Assertions, Rule};
 use crate::verify::smt::{Formulas, FunctionId, Instance, NodeId, Operator, Schema, Sort};
-use crate::verify::term::{Head, Range, Term, Terms, Ty};
+use crate::verify::term::{Head, Term, Terms, Ty};
 
 /// About how many instances of comparisons a query may have.
 const INSTANCES: usize = 12_000;
@@ -46,12 +46,14 @@ pub(super) struct Encoder<'a> {
     functions: FxHashMap<(Head, Option<Term>, Facet), FunctionId>,
     values: FxHashMap<Term, NodeId>,
     contents: FxHashMap<(Term, NodeId), NodeId>,
+    /// The shifted address that a node stands for.
+    pub(super) shifts: FxHashMap<NodeId, Term>,
 }
 
 impl<'a> Encoder<'a> {
     pub(super) fn new(terms: &'a Terms, selection: &'a Selection) -> Self {
-        let (formulas, sequences, functions, values, contents) = Default::default();
-        Self { terms, selection, formulas, sequences, functions, values, contents }
+        let (formulas, sequences, functions, values, contents, shifts) = Default::default();
+        Self { terms, selection, formulas, sequences, functions, values, contents, shifts }
     }
 
     pub(super) fn finish(mut self) -> Formulas {
@@ -145,6 +147,7 @@ impl<'a> Encoder<'a> {
         }
         let node = self.encode(term);
         self.values.insert(term, node);
+        self.shifts.extend((self.terms.head(term) == Head::Shift).then_some((node, term)));
         if self.selection.settled.contains(term) {
             // Whoever merely has to prove a comparison need not see it at all.
             if self.selection.in_use.contains(&term) {
@@ -305,32 +308,6 @@ impl<'a> Encoder<'a> {
         content
     }
 
-    /// Only one value of the variable can give the address, so the guard is asked of that.
-    fn in_range(&mut self, range: &Range, address: NodeId) -> NodeId {
-        let (zero, stride) = (self.int(0), self.int(range.stride.clone()));
-        let start = self.value_at(range.address, (range.variable, zero));
-        let distance = self.node(Operator::Sub, &[address, start]);
-        let [index, rest] = [Operator::Div, Operator::Mod].map(|it| self.node(it, &[distance, stride]));
-        let mut admitted = self.value_at(range.guard, (range.variable, index));
-        if range.is_negated {
-            admitted = self.node(Operator::Not, &[admitted]);
-        }
-        let is_aligned = self.node(Operator::Eq, &[rest, zero]);
-        self.node(Operator::And, &[is_aligned, admitted])
-    }
-
-    fn value_at(&mut self, term: Term, binding: (Term, NodeId)) -> NodeId {
-        match operator(self.terms.head(term)) {
-            _ if term == binding.0 => binding.1,
-            Some(operator) if self.terms.is_open(term) => {
-                let operands: Nodes =
-                    self.terms.args(term).iter().map(|&arg| self.value_at(arg, binding)).collect();
-                self.node(operator, &operands)
-            }
-            _ => self.value(term),
-        }
-    }
-
     fn membership_of(&mut self, head: Head, operands: &[NodeId]) -> NodeId {
         match head {
             Head::Union => self.node(Operator::Or, operands),
@@ -358,7 +335,7 @@ impl<'a> Encoder<'a> {
     }
 }
 
-fn operator(head: Head) -> Option<Operator> {
+pub(super) fn operator(head: Head) -> Option<Operator> {
     Some(match head {
         Head::Not => Operator::Not,
         Head::And => Operator::And,

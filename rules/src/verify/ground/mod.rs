@@ -8,6 +8,7 @@ mod instances;
 mod matching;
 mod positions;
 mod prefixes;
+mod ranges;
 mod unfolding;
 
 pub use depth::Depth;

@@ -39,6 +39,8 @@ pub(crate) enum CommandKind {
         claim: Claim,
         borrows: Option<Expr>,
     },
+    /// Opens a frame that sets nothing aside, and within which the formula's support is borrowed too.
+    Borrow(Expr),
     /// Takes back what the latest frame set aside.
     Unframe,
     /// Lets the owned cells change, and then assumes a formula and owns its support.

@@ -36,9 +36,9 @@ const LOOP_EXIT: Label = Label(u32::MAX);
 struct Lowering<'l, 'a> {
     contract: &'a Contract,
     contracts: &'l Contracts<'a>,
-    /// The number of enclosing loops.
+    /// The number of enclosing loops and borrowings.
     open_frames: usize,
-    /// The enclosing blocks, each with the number of loops around it.
+    /// The enclosing blocks, each with the number of those around it.
     labels: Vec<(Label, usize)>,
 }
 
@@ -68,6 +68,13 @@ impl Lowering<'_, '_> {
             }
             StatementKind::Forget(formula) => CommandKind::Forget(formula.clone()),
             StatementKind::AssignGhost(var, value) => CommandKind::AssignGhost(var.clone(), value.clone()),
+            StatementKind::Borrowing(formula, body) => {
+                out.push(CommandKind::Borrow(formula.clone()).at(site));
+                self.open_frames += 1;
+                out.extend(self.block(body));
+                self.open_frames -= 1;
+                CommandKind::Unframe
+            }
             StatementKind::Loop(body) => CommandKind::Iterate(self.block(body)),
             StatementKind::Assert(formula) => CommandKind::Assert(formula.clone()),
             StatementKind::Assume(formula) => CommandKind::Assume(formula.clone()),

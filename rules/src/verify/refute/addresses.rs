@@ -1,6 +1,7 @@
 //! Addresses and resources. A run knows each offset exactly, so it gives a value to every integer that one depends on.
 
 use framelog_core::{Expr, Kind, Op, Site, Var};
+use itertools::Itertools;
 use num_bigint::BigInt;
 use num_traits::{CheckedEuclid, Zero};
 
@@ -76,7 +77,30 @@ impl<'p> Run<'_, 'p> {
         moved(self, start, bytes).map(Place::Cell)
     }
 
+    /// A pointer may be to an element just beside those of its kind that have been seen.
+    fn try_near_elements(&mut self, place: Place, kind: Kind) -> Flow {
+        const NEAR: [i64; 4] = [1, 2, 3, -1];
+        let Place::Open(id) = self.places.resolved(place) else { return Ok(()) };
+        let seen = self
+            .places
+            .cells()
+            .iter()
+            .map(|cell| self.places.part(cell))
+            .filter(|part| part.kind == Some(kind) && kind.is_element);
+        let near = seen.flat_map(|part| {
+            NEAR.map(|at| Part { offset: part.offset + at * i64::from(kind.size), kind: None, ..part })
+        });
+        let near = near.filter(|&part| self.places.find(part).is_none()).unique().collect_vec();
+        if let Some(at) = self.choices.choose(near.len() + 1).checked_sub(1) {
+            let cell = self.places.cell_at(near[at]).ok_or(Stop::Abandoned)?;
+            self.places.candidates(id).has(cell).then_some(()).ok_or(Stop::Dead)?;
+            self.places.identify(id, Place::Cell(cell));
+        }
+        Ok(())
+    }
+
     fn resource(&mut self, place: Place, kind: Kind) -> Flow<Cell> {
+        self.try_near_elements(place, kind)?;
         let address = self.address(place)?;
         let part = Part { kind: Some(kind), ..self.places.part(address) };
         if part.object == Cell::NIL {

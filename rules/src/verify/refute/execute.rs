@@ -144,6 +144,13 @@ impl<'p> Run<'_, 'p> {
                 state.frames.push([state.owned - given, state.borrowed]);
                 (state.owned, state.borrowed) = (given, borrowed);
             }
+            CommandKind::Borrow(formula) => {
+                let taken = state.frames.iter().fold(state.owned, |all, [owned, _]| all | *owned)
+                    - self.places.witnesses;
+                let bounds = ReadBounds { cells: taken | Cell::NIL.into(), allocated_at: None };
+                state.frames.push([Cells::NONE, state.borrowed]);
+                state.borrowed |= self.inhale(formula, bounds, &mut state.scope)?;
+            }
             CommandKind::Unframe => {
                 let [owned, borrowed] = state.frames.pop().expect("a frame is open");
                 (state.owned, state.borrowed) = (state.owned | owned, borrowed);

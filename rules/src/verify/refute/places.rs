@@ -133,7 +133,7 @@ struct Open {
 }
 
 /// What a cell is in memory that has addresses. A plain cell is the start of its own object.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Part {
     pub(super) object: Cell,
     pub(super) offset: i64,

@@ -101,6 +101,13 @@ impl Terms {
         self.intern(Head::Eq, Ty::Bool, &sides)
     }
 
+    /// An address as its base, a constant, and multiples of other terms.
+    pub(crate) fn offsets(&self, address: Term) -> (Term, BigInt, Vec<(Term, BigInt)>) {
+        let mut sum = Linear::default();
+        let base = self.add_offset(&mut sum, address, &BigInt::one());
+        (base, sum.constant, sum.multiples.into_iter().map(|((_, term), factor)| (term, factor)).collect())
+    }
+
     fn offsets_between(&self, to: Term, from: Term) -> ([Term; 2], Linear) {
         let mut sum = Linear::default();
         let bases =

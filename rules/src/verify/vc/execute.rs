@@ -117,6 +117,7 @@ impl Executor<'_> {
             CommandKind::Unfold(definition, args) => self.unfold(&mut state, definition, args),
             CommandKind::Use(lemma, args) => self.use_lemma(&mut state, lemma, args),
             CommandKind::Frame { claim, borrows } => self.frame(&mut state, site, claim, borrows.as_ref()),
+            CommandKind::Borrow(formula) => self.borrow(&mut state, formula),
             CommandKind::Unframe => self.unframe(&mut state),
             CommandKind::Inhale(summary) => self.inhale(&mut state, summary),
             CommandKind::Exhale(claim, leak) => self.exhale(&mut state, site, claim, leak.as_ref()),

@@ -6,7 +6,7 @@ use super::execute::Executor;
 use super::state::{Frame, State};
 use crate::check::{Check, CheckKind};
 use crate::verify::lower::{Claim, Modifies, Summary};
-use crate::verify::term::{FieldSet, Head, Term};
+use crate::verify::term::{FieldSet, Head, Term, Ty};
 
 impl Executor<'_> {
     pub(super) fn enter(&mut self, state: &mut State, precondition: &Expr, borrows: &Expr) {
@@ -29,6 +29,20 @@ impl Executor<'_> {
         state.frames.push(Frame { owned: rest, borrowed: state.borrowed, framed: state.framed });
         (state.owned, state.borrowed, state.framed) =
             (given, borrowed, self.terms.cells(&[rest, state.framed]));
+    }
+
+    pub(super) fn borrow(&mut self, state: &mut State, formula: &Expr) {
+        let support = self.assertion(state, formula).support;
+        let facts = [self.terms.disjoint(support, state.owned), self.terms.outside(Term::NIL, support)];
+        let facts = self.terms.and(&facts);
+        state.assume(self.terms, facts);
+        state.frames.push(Frame {
+            owned: self.terms.empty(Ty::LOC_SET),
+            borrowed: state.borrowed,
+            framed: state.framed,
+        });
+        [state.borrowed, state.framed] =
+            [state.borrowed, state.framed].map(|set| self.terms.cells(&[set, support]));
     }
 
     pub(super) fn unframe(&mut self, state: &mut State) {
