@@ -174,6 +174,7 @@ impl Printer<'_> {
             Op::Addresses(kind) => return call(&format!("addresses_of_`{}`", self.fields[&kind])),
             Op::Collection => return format!("{{{}}}", self.all(operands, ", ")),
             Op::Index => return format!("{}[{}]", self.expr(&operands[0]), self.expr(&operands[1])),
+            Op::WithoutWitnesses => return self.expr(&operands[0]),
             Op::Not => return format!("!{}", self.expr(&operands[0])),
             Op::Neg | Op::Min | Op::Max | Op::Complement | Op::Length | Op::Shift | Op::Distance => {
                 return call(&format!("{op:?}").to_lowercase());

@@ -104,11 +104,13 @@ pub enum Op {
     Resource(Kind),
     /// The addresses at which a set has a resource of this kind.
     Addresses(Kind),
+    /// A set of resources without its witnesses.
+    WithoutWitnesses,
 }
 
 impl Op {
     pub fn is_on_memory(self) -> bool {
-        matches!(self, Op::Shift | Op::Distance | Op::Resource(_) | Op::Addresses(_))
+        matches!(self, Op::Shift | Op::Distance | Op::Resource(_) | Op::Addresses(_) | Op::WithoutWitnesses)
     }
 
     /// Whether code can fail in applying it.

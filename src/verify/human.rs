@@ -4,9 +4,7 @@ use std::io::{self, Write};
 use std::time::Duration;
 
 use anstyle::Style;
-use framelog_core::Declaration;
 use framelog_engine::workspace::{ItemReport, Location, Message, Status};
-use framelog_frontend::print;
 use itertools::Itertools;
 
 use super::options::DetailArgs;
@@ -53,9 +51,7 @@ pub(super) fn items(out: &mut impl Write, items: &[Decided<'_>], detail: DetailA
     let mut details = Vec::new();
     for (item, verdict) in items {
         if detail.explain && !verdict.discovered.is_empty() {
-            let lemmas =
-                verdict.discovered.iter().map(|lemma| print::declaration(&Declaration::Lemma(lemma.clone())));
-            let source = lemmas.map(|lemma| lemma.trim_end().to_owned()).join("\n\n");
+            let source = verdict.lemmas().map(|lemma| lemma.trim_end().to_owned()).join("\n\n");
             details.push(format!(
                 "// Lemmas found for `{}`:\n{}",
                 printable(&item.name),

@@ -1,8 +1,6 @@
 //! The report for programs. Keys may be added, but none may change its meaning.
 
-use framelog_core::Declaration;
 use framelog_engine::workspace::{Assumption, Failure, ItemKind, Location, Message};
-use framelog_frontend::print;
 use serde_json::{Value, json};
 
 use super::options::DetailArgs;
@@ -63,9 +61,7 @@ fn item((item, verdict): Decided<'_>, detail: DetailArgs) -> Value {
         "diagnostics": diagnostics(&verdict.failures),
     });
     if detail.explain {
-        let lemmas =
-            verdict.discovered.iter().map(|lemma| print::declaration(&Declaration::Lemma(lemma.clone())));
-        value["discovered"] = lemmas.collect();
+        value["discovered"] = verdict.lemmas().collect();
     }
     value
 }

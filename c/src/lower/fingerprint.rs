@@ -1,37 +1,58 @@
 //! A hash of a contract that its layout, its names for variables and the rest of its unit have no say in.
 
+use std::collections::BTreeSet;
 use std::hash::{DefaultHasher, Hash, Hasher};
+use std::path::Path;
 
 use framelog_core::{Contract, Declaration, Expr, ExprKind, Name, Op};
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
-/// `callbacks` has the contract that each `callable` stands for.
-pub(super) fn of(
-    contract: &Contract,
-    declarations: &FxHashMap<&Name, &Declaration>,
-    callbacks: &FxHashMap<Name, &Contract>,
-) -> u64 {
+use super::integer::Range;
+
+/// A contract, with the ranges that the types of its parameters and results give.
+pub(super) struct Typed {
+    pub(super) contract: Contract,
+    pub(super) ranges: Vec<Option<Range>>,
+}
+
+/// What the names in a unit's contracts mean.
+pub(super) struct Meanings<'u> {
+    pub(super) declarations: FxHashMap<&'u Name, &'u Declaration>,
+    /// The contract that each `callable` stands for.
+    pub(super) callbacks: FxHashMap<Name, &'u Typed>,
+    /// The addresses of what is `static`, which are this unit's alone.
+    pub(super) internal: &'u BTreeSet<Name>,
+    pub(super) path: Option<&'u Path>,
+}
+
+pub(super) fn of(typed: &Typed, meanings: &Meanings) -> u64 {
     let (mut hasher, mut used) = (DefaultHasher::new(), IndexSet::new());
-    add_contract(contract, &mut hasher, &mut used);
+    add_contract(typed, &mut hasher, &mut used);
     let mut next = 0;
     while let Some(&name) = used.get_index(next) {
         next += 1;
-        match declarations.get(name) {
+        match meanings.declarations.get(name) {
             Some(Declaration::Definition(definition)) => {
                 definition.kind.hash(&mut hasher);
                 add(&definition.body, &mut hasher, &mut used);
             }
-            _ if let Some(callback) = callbacks.get(name) => add_contract(callback, &mut hasher, &mut used),
-            _ => name.hash(&mut hasher),
+            _ if let Some(callback) = meanings.callbacks.get(name) => {
+                add_contract(callback, &mut hasher, &mut used)
+            }
+            _ => (name, meanings.path.filter(|_| meanings.internal.contains(name))).hash(&mut hasher),
         }
     }
     hasher.finish()
 }
 
-fn add_contract<'e>(contract: &'e Contract, hasher: &mut DefaultHasher, used: &mut IndexSet<&'e Name>) {
+fn add_contract<'e>(
+    Typed { contract, ranges }: &'e Typed,
+    hasher: &mut DefaultHasher,
+    used: &mut IndexSet<&'e Name>,
+) {
     let sorts: Vec<_> = contract.params.iter().chain(&contract.results).map(|var| var.sort).collect();
-    (sorts, contract.results.len(), contract.may_leak).hash(hasher);
+    (sorts, ranges, contract.results.len(), contract.may_leak).hash(hasher);
     contract.formulas().into_iter().for_each(|formula| add(formula, hasher, used));
 }
 

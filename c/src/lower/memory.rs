@@ -79,6 +79,8 @@ pub(super) struct Memory<'u> {
     fields: BTreeMap<Key, Arc<Field>>,
     /// The constants that stand for addresses, with the size of what is there if others must keep clear of it.
     pub(super) symbols: BTreeMap<Name, Option<u64>>,
+    /// Those of them that mean something else in each unit.
+    pub(super) internal: BTreeSet<Name>,
 }
 
 pub(super) fn shift(address: Expr, bytes: Expr) -> Expr {
@@ -95,6 +97,16 @@ pub(super) fn distance(to: Expr, from: Expr) -> Expr {
     build::op(Op::Distance, vec![to, from], Sort::Int)
 }
 
+/// Whether a struct has a witness depends on the rest of the unit, so no comparison of supports may see them.
+pub(super) fn visible(support: Expr) -> Expr {
+    build::op(Op::WithoutWitnesses, vec![support], Sort::LOC_SET)
+}
+
+pub(super) fn disjoint(a: Expr, b: Expr) -> Expr {
+    let shared = build::op(Op::Intersection, vec![visible(a), visible(b)], Sort::LOC_SET);
+    build::eq(shared, Expr::default_of(Sort::LOC_SET, Site::NAME))
+}
+
 /// That `each` holds of every integer from `start` up to but not including `end`.
 pub(super) fn for_each(index: Var, [start, end]: [Expr; 2], each: Expr) -> Expr {
     let at = build::var(&index);
@@ -106,6 +118,11 @@ pub(super) fn for_each(index: Var, [start, end]: [Expr; 2], each: Expr) -> Expr 
 impl Object {
     pub(super) fn at(address: Expr, ty: Type) -> Self {
         Self { ty, base: address, offset: 0, owner: None, index: None }
+    }
+
+    /// That it is an element of its small array, and not just past it.
+    pub(super) fn is_inside(&self) -> Expr {
+        build::and(self.index.iter().map(|(index, count)| with(Op::Lt, index.clone(), *count)))
     }
 
     /// What its address is computed from.
@@ -132,6 +149,7 @@ impl<'u> Memory<'u> {
             assumed,
             fields: BTreeMap::new(),
             symbols: BTreeMap::new(),
+            internal: BTreeSet::new(),
         }
     }
 
@@ -164,6 +182,17 @@ impl<'u> Memory<'u> {
         self.unit.size_of(ty).unwrap_or(0)
     }
 
+    /// No object has more bytes than a difference of pointers can count.
+    pub(super) fn largest_object(&self) -> BigInt {
+        integer::power(8 * self.unit.target.pointer_size - 1) - 1
+    }
+
+    /// The numbers of elements by which a pointer can be moved.
+    pub(super) fn steps(&self, ty: &Type) -> Range {
+        let most = self.largest_object() / self.size(ty).max(1);
+        [-&most, most]
+    }
+
     pub(super) fn symbol(&mut self, name: String, size: Option<u64>) -> Expr {
         let known = self.symbols.entry(name.as_str().into()).or_default();
         *known = size.or(*known);
@@ -177,6 +206,7 @@ impl<'u> Memory<'u> {
 
     pub(super) fn global(&mut self, id: GlobalId) -> Object {
         let (name, ty) = (self.global_name(id), &self.unit.globals[id.0 as usize].ty);
+        self.internal.extend(self.unit.globals[id.0 as usize].is_internal.then(|| format!("&{name}").into()));
         let may_alias = ty.is_aggregate() || self.is_exposed(ty);
         let base = self.symbol(format!("&{name}"), may_alias.then(|| self.size(ty)));
         Object { owner: Some((Owner::Global(id), name)), ..Object::at(base, ty.clone()) }
@@ -253,9 +283,16 @@ impl<'u> Memory<'u> {
     /// The cells that a scalar may be, each with the condition for it. That of the last is true, and if the index is
     /// unknown it is the cell of null, which stands for any index out of bounds.
     pub(super) fn cases(&mut self, scalar: &Object) -> Vec<(Expr, Cell)> {
-        let Some((index, count)) = scalar.index.as_ref().filter(|_| !self.is_exposed(&scalar.ty)) else {
+        let Some((index, count)) = &scalar.index else {
             return vec![(build::boolean(true), self.cell(scalar))];
         };
+        if self.is_exposed(&scalar.ty) {
+            let is_inside = integer::within(index, &[BigInt::ZERO, (count - 1).into()], None);
+            return vec![
+                (is_inside, self.cell(scalar)),
+                (build::boolean(true), self.cell(&Object::at(build::nil(), scalar.ty.clone()))),
+            ];
+        }
         let outside = self.cell(&Object { base: build::nil(), ..self.nth(scalar, 0) });
         let inside =
             (0..*count).map(|at| (with(Op::Eq, index.clone(), at), self.cell(&self.nth(scalar, at))));
@@ -449,9 +486,7 @@ impl<'u> Memory<'u> {
         let is_counted = is_counted || usage.is_none_or(|it| it.blocks.get(ty) == Some(&true));
         let types = usage.filter(|_| is_shared).map_or(Vec::new(), |it| it.blocks.keys().collect());
         let (tag, tags) = (types.iter().position(|other| *other == ty).unwrap_or(0), types.len().max(1));
-        // No allocator gives more bytes than a difference of pointers can count.
-        let most = (integer::power(8 * self.unit.target.pointer_size - 1) - 1)
-            / if is_shared { 1 } else { self.size(ty).max(1) };
+        let most = self.largest_object() / if is_shared { 1 } else { self.size(ty).max(1) };
         let range = Some([BigInt::ZERO, &most * tags + (tags - 1)]);
         let name =
             if is_shared { "freeable".to_owned() } else { format!("freeable({})", self.unit.spelling(ty)) };

@@ -80,7 +80,10 @@ impl<'u> Context<'u> {
     }
 
     fn function_address(&mut self, id: FunctionId) -> Expr {
-        self.memory.symbol(format!("&{}()", self.memory.unit.functions[id.0 as usize].name), Some(1))
+        let function = &self.memory.unit.functions[id.0 as usize];
+        let name = format!("&{}()", function.name);
+        self.memory.internal.extend(function.is_internal.then(|| name.as_str().into()));
+        self.memory.symbol(name, Some(1))
     }
 
     /// The contract for calls through pointers to functions of this type.
@@ -155,13 +158,17 @@ impl<'u> Context<'u> {
         let (unit, items) = (self.memory.unit, std::mem::take(&mut self.output.items));
         let declarations = items.iter().map(|item| (item.declaration.name(), &item.declaration)).collect();
         let mut of = |function: &Function, written| {
-            annotations::contract(&mut self, &mut Builder::new(function.span), function, Some(written))
+            let contract =
+                annotations::contract(&mut self, &mut Builder::new(function.span), function, Some(written))?;
+            let scalars =
+                function.params.iter().chain([&function.result]).flat_map(|ty| unit.scalars(ty)).flatten();
+            Ok(fingerprint::Typed { contract, ranges: scalars.map(|(_, ty)| ty.range()).collect() })
         };
         let contracts = unit
             .functions
             .iter()
             .map(|function| function.contracts.iter().map(|written| of(function, written)).collect());
-        let contracts: Vec<Vec<Lowered<Contract>>> = contracts.collect();
+        let contracts: Vec<Vec<Lowered<_>>> = contracts.collect();
         let callbacks = unit
             .functions
             .iter()
@@ -170,9 +177,10 @@ impl<'u> Context<'u> {
         let callbacks = callbacks
             .filter_map(|(function, all)| Some((callable(function), all.first()?.as_ref().ok()?)))
             .collect();
-        let fingerprint = |it: &Lowered<Contract>| {
-            it.as_ref().map(|it| fingerprint::of(it, &declarations, &callbacks)).map_err(Clone::clone)
-        };
+        let (internal, path) = (&self.memory.internal, unit.files.first().map(|file| &*file.path));
+        let meanings = fingerprint::Meanings { declarations, callbacks, internal, path };
+        let fingerprint =
+            |it: &Lowered<_>| it.as_ref().map(|it| fingerprint::of(it, &meanings)).map_err(Clone::clone);
         contracts.iter().map(|all| all.iter().map(fingerprint).collect()).collect()
     }
 

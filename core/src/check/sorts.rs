@@ -272,7 +272,9 @@ fn takes(op: Op, operands: &[Sort], result: Sort) -> bool {
         (Op::Difference | Op::Intersection, &[a, b]) => a == b && a == result && is_unordered(a),
         (Op::Shift, [Sort::Loc, Int]) | (Op::Resource(_), [Sort::Loc]) => result == Sort::Loc,
         (Op::Distance, [Sort::Loc, Sort::Loc]) => result == Int,
-        (Op::Complement | Op::Addresses(_), [Sort::LOC_SET]) => result == Sort::LOC_SET,
+        (Op::Complement | Op::Addresses(_) | Op::WithoutWitnesses, [Sort::LOC_SET]) => {
+            result == Sort::LOC_SET
+        }
         (Op::Length, [Sort::Seq(_)]) => result == Int,
         (Op::Index, &[Sort::Seq(element), Int]) => result == element.into(),
         _ => false,

@@ -14,9 +14,11 @@ use rustc_hash::FxHashSet;
 use super::document::Refusal;
 use super::schedule::Settled;
 use super::store::Stored;
-use super::{Message, Sources, wording};
+use super::{Document, Message, Sources, wording};
 use crate::cache::Digest;
 use crate::prover::Stats;
+use framelog_core::{Declaration, ExprKind};
+use framelog_frontend::print;
 
 #[derive(Clone, Debug, Default)]
 pub struct Verdict {
@@ -29,6 +31,8 @@ pub struct Verdict {
     pub stats: Stats,
     /// The lemmas that the prover found for itself.
     pub discovered: Vec<Arc<Lemma>>,
+    /// For C, the unit whose fields those lemmas read.
+    unit: Option<Arc<Document>>,
 }
 
 #[derive(Clone, Debug)]
@@ -62,6 +66,17 @@ impl Status {
 }
 
 impl Verdict {
+    /// The discovered lemmas as text.
+    pub fn lemmas(&self) -> impl Iterator<Item = String> {
+        self.discovered.iter().map(|lemma| Declaration::Lemma(lemma.clone())).map(|lemma| match &self.unit {
+            Some(unit) => framelog_c::show(
+                [&lemma].into_iter(),
+                unit.checked.items.iter().map(|item| &item.declaration),
+            ),
+            None => print::declaration(&lemma),
+        })
+    }
+
     pub fn status(&self) -> Status {
         match &self.failures[..] {
             [] => Status::Verified,
@@ -92,6 +107,13 @@ pub(super) fn of_item(
             Stored::Proof(outcome) => {
                 (unproved, verdict.stats) = (&outcome.unproved, outcome.stats);
                 verdict.discovered.clone_from(&outcome.discovered);
+                let mut parts = verdict
+                    .discovered
+                    .iter()
+                    .flat_map(|it| it.requires.descendants().chain(it.ensures.descendants()));
+                let is_on_memory =
+                    parts.any(|part| matches!(*part.kind, ExprKind::Op(op, _) if op.is_on_memory()));
+                verdict.unit = is_on_memory.then(|| sources.own().clone());
             }
             Stored::Search(found) => findings = found,
             Stored::Refusal => {}

@@ -4,6 +4,7 @@ use framelog_core::{Op, Sort};
 use num_bigint::BigInt;
 use num_traits::CheckedEuclid;
 
+use super::address::without_witnesses;
 use super::{Address, LocSet, Value};
 
 /// Repeated squaring or doubling ends here, not in the allocator.
@@ -59,6 +60,7 @@ pub fn operate(op: Op, sort: Sort, operands: &[Value]) -> Result<Value, TooLarge
         (Op::Shift, [Value::Loc(a), Int(bytes)]) => Value::Loc(a.shifted(bytes).ok_or(TooLarge)?),
         (Op::Distance, [Value::Loc(a), Value::Loc(b)]) => Int(a.distance_from(*b)),
         (Op::Resource(kind), [Value::Loc(a)]) => Value::Loc(a.resource(kind)),
+        (Op::WithoutWitnesses, [Locs(a)]) => Locs(without_witnesses(&a.listed).into()),
         (Op::Addresses(kind), [Locs(a)]) => {
             let all =
                 a.listed.iter().map(|it| it.address()).filter(|it| it.kind.is_none_or(|own| own == kind));

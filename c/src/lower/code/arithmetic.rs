@@ -151,6 +151,7 @@ impl Code<'_, '_> {
         let span = position.span;
         let moved = |code: &mut Self, pointer: Scalar, to, count: Scalar| {
             let stride = i128::from(code.stride(to, span)?) * if op == BinaryOp::Sub { -1 } else { 1 };
+            code.check_step(&count, to, position);
             Ok(Scalar::of(shift(pointer.expr, with(Op::Mul, count.number().0, stride)), ty))
         };
         match (op, left.pointee(), right.pointee()) {

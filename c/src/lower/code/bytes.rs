@@ -4,8 +4,8 @@ use framelog_core::{Expr, Hazard, Op, Site, StatementKind, build};
 
 use super::calls::uncast;
 use super::{Code, Place, Scalar};
-use crate::lower::integer::{self, apply, with};
-use crate::lower::memory::{Cell, Object, distance};
+use crate::lower::integer::{self, with};
+use crate::lower::memory::{Cell, Object, disjoint};
 use crate::lower::{Lowered, unsupported};
 use crate::tree::{self as c, ExprKind, Position, Type};
 
@@ -22,7 +22,13 @@ pub(super) fn is_same(cells: &[Cell]) -> Expr {
 
 impl Code<'_, '_> {
     /// The type of the elements and their number.
-    fn extent(&mut self, pointer: &c::Expr, bytes: Scalar, position: Position) -> Lowered<(Type, Expr)> {
+    fn extent(
+        &mut self,
+        pointer: &c::Expr,
+        start: &Place,
+        bytes: Scalar,
+        position: Position,
+    ) -> Lowered<(Type, Expr)> {
         let refusal = |what| unsupported(position.span, what);
         let mut ty = self.pointee(pointer).ok_or_else(|| refusal("filling or copying through a `void *`"))?;
         while let Type::Array(element, _) = ty {
@@ -32,6 +38,17 @@ impl Code<'_, '_> {
         let is_whole = with(Op::Eq, with(Op::Mod, bytes.clone(), size), 0);
         if build::constant(&is_whole) == Some(false) {
             return Err(refusal("filling or copying a part of an object"));
+        }
+        // An array that is named may not be left, even where the next member is owned too.
+        if let Place::Memory(start) = start {
+            let room = matches!(uncast(pointer).ty, Type::Array(..))
+                .then(|| with(Op::Le, bytes.clone(), self.context.memory.size(&start.ty)));
+            let is_inside = if build::constant(&start.is_inside()).is_some() {
+                start.is_inside()
+            } else {
+                build::or([with(Op::Eq, bytes.clone(), 0), start.is_inside()])
+            };
+            self.check(build::and(room.into_iter().chain([is_inside])), Hazard::Access, position);
         }
         if size > 1 {
             self.check(is_whole, Hazard::Size, position);
@@ -84,7 +101,7 @@ impl Code<'_, '_> {
             position,
         )?;
         let (address, (ty, count)) =
-            (self.address_of(&start, position)?, self.extent(&args[0], rest[1].clone(), position)?);
+            (self.address_of(&start, position)?, self.extent(&args[0], &start, rest[1].clone(), position)?);
         let byte = self.converted(rest[0].clone(), &Type::character());
         let filler = match &ty {
             _ if integer::constant(&byte.expr) == Some(&0.into()) => None,
@@ -143,8 +160,8 @@ impl Code<'_, '_> {
             |code: &mut Self| code.pair(|code| code.start(&args[1]), |code| code.scalar(&args[2]), position);
         let (target, (source, bytes)) = self.pair(|code| code.start(&args[0]), rest, position)?;
         let [to, from] = [self.address_of(&target, position)?, self.address_of(&source, position)?];
-        let (ty, count) = self.extent(&args[0], bytes.clone(), position)?;
-        if self.extent(&args[1], bytes, position)?.0 != ty {
+        let (ty, count) = self.extent(&args[0], &target, bytes.clone(), position)?;
+        if self.extent(&args[1], &source, bytes, position)?.0 != ty {
             return Err(unsupported(position.span, "copying between objects of different types"));
         }
         let few = self.few(&target, &ty, &count).zip(self.few(&source, &ty, &count));
@@ -164,20 +181,19 @@ impl Code<'_, '_> {
             }
         };
         if !may_overlap {
-            // Elements of one type that overlap at all do so wholly.
-            let (bytes, gap) = (
-                with(Op::Mul, count.clone(), self.context.memory.size(&ty)),
-                distance(to.clone(), from.clone()),
-            );
-            let size = self.context.memory.size(&ty);
-            let apart = match integer::constant(&count) == Some(&1.into()) {
-                true => build::not(build::eq(to.clone(), from.clone())),
-                false => build::or([
-                    apply(Op::Le, bytes.clone(), gap.clone()),
-                    apply(Op::Le, bytes, integer::negated(gap.clone())),
-                    integer::truth(with(Op::Mod, gap, size)),
-                ]),
+            let support = |code: &mut Self, start: &Place, address: &Expr| match (start, &few) {
+                (Place::Memory(object), Some((all, _))) if all.len() == 1 && object.ty == ty => {
+                    code.context.memory.owned(code.builder, object)
+                }
+                _ => code.context.memory.owned_elements(
+                    code.builder,
+                    address,
+                    &ty,
+                    [build::int(0), count.clone()],
+                ),
             };
+            let apart =
+                disjoint(build::sp(support(self, &target, &to)), build::sp(support(self, &source, &from)));
             self.check(apart, Hazard::Access, position);
         }
         match few {

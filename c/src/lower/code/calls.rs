@@ -1,18 +1,21 @@
 //! Calls: by contract, inlined, or to what is built in.
 
-use framelog_core::{Expr, Hazard, StatementKind, build};
+use framelog_core::{Expr, Hazard, Sort, StatementKind, build};
 
 use super::{Activation, Code, Jump, Scalar, Slot, Value};
 use crate::lower::{CALLBACK_HELP, Lowered, integer, unsupported};
-use crate::tree::{self as c, ExprKind, Function, FunctionId, LocalId, Type};
+use crate::tree::{self as c, ExprKind, Function, FunctionId, IntType, LocalId, Type};
 
 /// Calls that are inlined within each other, at most.
 const DEPTH: usize = 64;
 
-/// The expression without the casts between pointers, and from arrays, that it starts with.
+/// The expression without the casts to `void *` or `char *`, and from arrays, that it starts with.
 pub(super) fn uncast(mut expr: &c::Expr) -> &c::Expr {
     while let ExprKind::Cast(operand) = &*expr.kind
-        && expr.ty.pointee().is_some()
+        && expr.ty.pointee().is_some_and(|to| {
+            matches!(to, Type::Void | Type::Int(IntType { size: 1, .. }))
+                || operand.ty.pointee().is_none_or(|from| from == to)
+        })
         && matches!(operand.ty, Type::Pointer(_) | Type::Array(..) | Type::Function(_))
     {
         expr = operand;
@@ -21,7 +24,14 @@ pub(super) fn uncast(mut expr: &c::Expr) -> &c::Expr {
 }
 
 impl Code<'_, '_> {
-    pub(super) fn call(&mut self, callee: &c::Expr, args: &[c::Expr], whole: &c::Expr) -> Lowered<Value> {
+    /// `is_used` says whether the result is, so that it must have been returned.
+    pub(super) fn call(
+        &mut self,
+        callee: &c::Expr,
+        args: &[c::Expr],
+        whole: &c::Expr,
+        is_used: bool,
+    ) -> Lowered<Value> {
         let span = whole.position.span;
         let ExprKind::Function(id) = *callee.kind else { return self.indirect(callee, args, whole) };
         let function = &self.unit.functions[id.0 as usize];
@@ -29,9 +39,7 @@ impl Code<'_, '_> {
         // Benchmarks often define these two, in ways that say nothing new.
         let is_built_in =
             !function.has_contract() && (!is_own || matches!(&**name, "reach_error" | "__VERIFIER_error"));
-        if is_built_in
-            && let Some(value) = self.built_in(name.trim_start_matches("__builtin_"), args, whole)?
-        {
+        if is_built_in && let Some(value) = self.built_in(name, args, whole)? {
             return Ok(value);
         }
         let types = || args.iter().map(|arg| &arg.ty);
@@ -56,7 +64,7 @@ impl Code<'_, '_> {
         let value = if function.has_contract() {
             self.by_contract(id, values, whole)
         } else {
-            self.inlined(id, args, values, whole)
+            self.inlined(id, args, values, whole, is_used)
         };
         self.wanted = wanted;
         value
@@ -99,6 +107,7 @@ impl Code<'_, '_> {
         args: &[c::Expr],
         values: Vec<Value>,
         whole: &c::Expr,
+        is_used: bool,
     ) -> Lowered<Value> {
         let (function, span) = (&self.unit.functions[id.0 as usize], whole.position.span);
         if self.callers.iter().chain([&self.function]).any(|active| active.id == id) {
@@ -128,8 +137,14 @@ impl Code<'_, '_> {
                 .extend(self.pointee(arg).filter(|_| !callee.is_assigned(param)).map(|ty| (param, ty)));
         }
         let values: Vec<Value> = values.into_iter().map(|value| self.kept(value)).collect();
-        callee.results = self.new_slots("$result", &function.result, true, span)?;
-        self.unassign_quietly(&callee.results);
+        callee.results = self.new_slots("$result", &function.result, function.result.is_aggregate(), span)?;
+        self.unassign(&callee.results);
+        callee.has_returned =
+            (is_used && function.result != Type::Void).then(|| self.builder.temporary(Sort::Bool));
+        callee
+            .has_returned
+            .iter()
+            .for_each(|flag| self.emit(StatementKind::Assign(flag.clone(), build::boolean(false))));
         self.callers.push(std::mem::replace(&mut self.function, callee));
         self.builder.calls.push(span);
         self.target(Jump::Return, |code| {
@@ -141,17 +156,11 @@ impl Code<'_, '_> {
         self.builder.calls.pop();
         let callee =
             std::mem::replace(&mut self.function, self.callers.pop().expect("the caller is waiting"));
+        callee
+            .has_returned
+            .iter()
+            .for_each(|flag| self.check(build::var(flag), Hazard::Uninitialised, whole.position));
         Ok(callee.results.iter().map(Slot::value).collect())
-    }
-
-    /// No annotation can mention a result, so a scalar one needs no arbitrary value.
-    fn unassign_quietly(&mut self, results: &[Slot]) {
-        match results {
-            [Slot { is_assigned: Some(flag), .. }] => {
-                self.emit(StatementKind::Assign(flag.clone(), build::boolean(false)))
-            }
-            _ => self.unassign(results),
-        }
     }
 
     /// What a pointer points to, looking through casts and `void *` parameters.
@@ -176,13 +185,22 @@ impl Code<'_, '_> {
             };
             args.iter().map(letter).eq(types.chars())
         };
+        let plain = name
+            .strip_prefix("__builtin_")
+            .filter(|plain| !matches!(*plain, "trap" | "expect" | "unreachable"));
+        let name = plain.unwrap_or(name);
         let result = match name {
-            "__assert_fail" | "__assert" | "__assert_rtn" | "__assert_func" | "reach_error"
-            | "__VERIFIER_error" | "unreachable" => {
+            "__assert_fail"
+            | "__assert"
+            | "__assert_rtn"
+            | "__assert_func"
+            | "reach_error"
+            | "__VERIFIER_error"
+            | "__builtin_unreachable" => {
                 self.emit_at(StatementKind::Assert(build::boolean(false)), position);
                 None
             }
-            "abort" | "exit" | "_exit" | "_Exit" | "quick_exit" | "trap" => {
+            "abort" | "exit" | "_exit" | "_Exit" | "quick_exit" | "__builtin_trap" => {
                 args.iter().try_for_each(|arg| self.effect(arg))?;
                 self.given(build::boolean(false));
                 None
@@ -198,7 +216,7 @@ impl Code<'_, '_> {
             {
                 Some(self.any("$nondet", ty, position))
             }
-            "expect" if is_like("nn") => {
+            "__builtin_expect" if is_like("nn") => {
                 Some(self.operands(&[&args[0], &args[1]], position)?.remove(0).remove(0))
             }
             "malloc" if is_like("n") => Some(self.malloc(args, whole)?),
@@ -215,9 +233,7 @@ impl Code<'_, '_> {
         };
         let types = self.scalars(ty, position.span)?;
         Ok(Some(match (result, &types[..]) {
-            (Some(scalar), [(_, ty)])
-                if (scalar.expr.sort == framelog_core::Sort::Loc) == ty.pointee().is_some() =>
-            {
+            (Some(scalar), [(_, ty)]) if (scalar.expr.sort == Sort::Loc) == ty.pointee().is_some() => {
                 vec![scalar]
             }
             (Some(_), [_, ..]) => {

@@ -3,13 +3,16 @@
 use framelog_core::{Expr, Label, Op, Site, Statement, StatementKind, Var, build};
 use itertools::Itertools;
 
-use super::{Code, Jump, Place, global};
+use super::{Code, Jump, Place, Slot, global};
 use crate::annotation::tree::Hint;
 use crate::lower::annotations::SignatureKind;
 use crate::lower::formula::Binding;
 use crate::lower::integer::{self, with};
+use crate::lower::memory::distance;
 use crate::lower::{Lowered, unsupported};
 use crate::tree::{self as c, Loop, Position, StatementKind as Written};
+use crate::tree::{ExprKind, Type};
+use crate::walk;
 
 fn is_label(statement: &c::Statement, in_switch: bool) -> bool {
     matches!(statement.kind, Written::Label(_))
@@ -184,6 +187,11 @@ impl Code<'_, '_> {
             Some(value) => {
                 let scalars = self.value(value)?;
                 self.store(&Place::Slots(results), &value.ty, scalars, position)?;
+                self.function
+                    .has_returned
+                    .clone()
+                    .into_iter()
+                    .for_each(|flag| self.emit(StatementKind::Assign(flag, build::boolean(true))));
             }
             None if !results.is_empty() && self.callers.is_empty() => {
                 self.check(build::boolean(false), framelog_core::Hazard::Uninitialised, position)
@@ -237,7 +245,12 @@ impl Code<'_, '_> {
             (true, true) => self.out.extend(body),
             (true, false) => self.emit_at(StatementKind::Loop(body), position),
             (false, _) => {
-                body = [self.facts_at_head(&body, first_variable)?, body].concat();
+                body = [
+                    self.facts_at_head(&body, first_variable)?,
+                    self.alignments(written, first_variable)?,
+                    body,
+                ]
+                .concat();
                 self.emit_at(
                     StatementKind::While { condition: build::boolean(true), invariant, body },
                     position,
@@ -283,5 +296,32 @@ impl Code<'_, '_> {
             Ok(())
         });
         Ok(facts?.0)
+    }
+
+    /// A pointer that the loop only steps stays a whole number of elements from where it started.
+    fn alignments(&mut self, written: &Loop, first_variable: u32) -> Lowered<Vec<Statement>> {
+        let (mut stepped, mut assigned) = (Vec::new(), Vec::new());
+        let mut visit = |expr: &c::Expr| match &*expr.kind {
+            ExprKind::Increment { operand: target, .. } | ExprKind::CompoundAssign(_, target, _) => {
+                stepped.push(target.kind.clone())
+            }
+            ExprKind::Assign(target, _) => assigned.push(target.kind.clone()),
+            _ => {}
+        };
+        written.condition.iter().chain(&written.step).for_each(|expr| walk::expr(expr, &mut visit));
+        walk::statement(&written.body, &mut visit);
+        let mut facts = Vec::new();
+        for target in stepped.iter().dedup().filter(|target| !assigned.contains(target)) {
+            if let ExprKind::Local(id) = **target
+                && let Some(Place::Slots(slots)) = self.function.locals.get(&id)
+                && let [Slot { var, ty: Type::Pointer(to), .. }] = &slots.clone()[..]
+                && var.id.0 < first_variable
+                && let size @ 2.. = self.context.memory.size(to)
+            {
+                let moved = distance(build::var(var), self.saved(build::var(var)));
+                facts.push(with(Op::Eq, with(Op::Mod, moved, size), 0));
+            }
+        }
+        Ok(self.aside(|code| Ok(code.given(build::and(facts))))?.0)
     }
 }

@@ -27,7 +27,7 @@ impl Code<'_, '_> {
             ExprKind::Local(_) | ExprKind::Function(_) | ExprKind::String(_) => Ok(()),
             ExprKind::Cast(operand) if expr.ty == Type::Void => self.effect(operand),
             ExprKind::Comma(first, second) => self.effect(first).and_then(|()| self.effect(second)),
-            ExprKind::Call(callee, args) => self.call(callee, args, expr).map(drop),
+            ExprKind::Call(callee, args) => self.call(callee, args, expr, false).map(drop),
             ExprKind::Conditional(condition, then, otherwise) => {
                 let condition = self.condition(condition)?;
                 self.either(condition, |code| code.effect(then), |code| code.effect(otherwise))
@@ -127,7 +127,7 @@ impl Code<'_, '_> {
             ExprKind::Cast(operand) if operand.ty == *ty && ty.pointee().is_none() => self.value(operand)?,
             ExprKind::Cast(operand) => vec![self.cast(operand, ty, span)?],
             ExprKind::Call(callee, args) => {
-                let results = Place::Value(self.call(callee, args, expr)?);
+                let results = Place::Value(self.call(callee, args, expr, true)?);
                 self.load(&results, ty, position)?
             }
             ExprKind::Initialiser(parts) if ty.is_aggregate() => {

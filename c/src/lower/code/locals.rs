@@ -40,7 +40,7 @@ impl<'u> Activation<'u> {
         };
         body.statements.iter().for_each(|statement| walk::statement(statement, &mut visit));
         let (locals, names, objects, targets, results) = Default::default();
-        Self { id, body, locals, in_memory, pointees, names, objects, targets, results }
+        Self { id, body, locals, in_memory, pointees, names, objects, targets, results, has_returned: None }
     }
 
     pub(super) fn closing_brace(&self) -> Position {
@@ -150,7 +150,7 @@ impl Code<'_, '_> {
     pub(super) fn parameter(&mut self, id: LocalId, value: Value) -> Lowered<()> {
         let local = self.function.local(id);
         if self.function.is_assigned(id) {
-            let place = self.create(id, value.iter().any(|scalar| scalar.is_assigned.is_some()))?;
+            let place = self.create(id, local.ty.is_aggregate())?;
             self.store(&place, &local.ty, value.clone(), Position { span: local.span, in_macro: None })?;
         } else {
             self.function.locals.insert(id, Place::Value(value.clone()));
@@ -198,8 +198,14 @@ impl Code<'_, '_> {
             let scalars = self.value(value)?;
             return self.store(place, &value.ty, scalars, position);
         }
+        let before = self.out.len();
         let values =
             self.operands(&parts.iter().map(|(_, part)| part).collect::<Vec<_>>(), value.position)?;
+        // The operands may have written to it.
+        if self.out.len() > before {
+            let owned = self.context.memory.owned(self.builder, object);
+            self.emit_at(StatementKind::Forget(owned), position);
+        }
         self.assume_zero(object);
         for ((at, part), scalars) in parts.iter().zip(values) {
             let inner = match object.ty {

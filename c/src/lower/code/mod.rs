@@ -83,6 +83,8 @@ struct Activation<'u> {
     /// Where each jump that can be made goes, innermost last, with the number of objects that exist there.
     targets: Vec<(Jump, Label, usize)>,
     results: Vec<Slot>,
+    /// Whether it has returned a value, if it is inlined and that value is used.
+    has_returned: Option<Var>,
 }
 
 struct Code<'c, 'u> {

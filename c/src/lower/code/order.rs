@@ -11,6 +11,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use super::{Code, Place, Scalar, Value};
+use crate::lower::memory::disjoint;
 use crate::lower::{Lowered, unsupported};
 use crate::tree::{self as c, Position};
 use crate::walk;
@@ -157,10 +158,15 @@ impl Code<'_, '_> {
                 "an assignment to a variable that its own operand writes",
             ));
         }
-        for text in texts {
+        for mut text in texts {
+            // In `a = b = c` both get one value, so it does not matter if they are one object.
+            while let c::ExprKind::Assign(_, source) = &*text.kind {
+                text = source;
+            }
             walk::expr(text, &mut |part| {
                 if let c::ExprKind::Increment { operand: target, .. }
-                | c::ExprKind::CompoundAssign(_, target, _) = &*part.kind
+                | c::ExprKind::CompoundAssign(_, target, _)
+                | c::ExprKind::Assign(target, _) = &*part.kind
                 {
                     updates_memory |= !matches!(*target.kind, c::ExprKind::Local(id) if !self.function.in_memory.contains(&id));
                 }
@@ -200,10 +206,7 @@ impl Code<'_, '_> {
     }
 
     fn require_disjoint(&mut self, pairs: Vec<[Expr; 2]>, position: Position) {
-        let apart = |[a, b]: [Expr; 2]| {
-            build::eq(set(Op::Intersection, a, b), Expr::default_of(Sort::LOC_SET, Site::NAME))
-        };
-        self.check(build::and(pairs.into_iter().map(apart)), Hazard::Order, position);
+        self.check(build::and(pairs.into_iter().map(|[a, b]| disjoint(a, b))), Hazard::Order, position);
     }
 
     fn contract(&self, callee: &str) -> &(std::sync::Arc<Contract>, u32) {
@@ -221,6 +224,9 @@ impl Code<'_, '_> {
         };
         match &statement.kind {
             StatementKind::Assign(_, value) => [reads(value), false],
+            StatementKind::Assert(formula) | StatementKind::While { invariant: formula, .. } => {
+                [may_own(formula), false]
+            }
             StatementKind::Store { .. } | StatementKind::Forget(_) | StatementKind::Release(_, Some(_)) => {
                 [false, true]
             }
@@ -260,6 +266,7 @@ impl Code<'_, '_> {
                 }
                 StatementKind::Block(_, body) => (Some(self.track(body, sets)).and(None), None),
                 StatementKind::Assign(_, value) if reads(value) => (Some(build::sp(value.clone())), None),
+                StatementKind::Assert(formula) => (Some(build::sp(formula.clone())), None),
                 StatementKind::Store { location, .. } => {
                     (None, Some(build::sp(build::acc(location.clone()))))
                 }

@@ -7,7 +7,7 @@ use crate::lower::formula::Term;
 use crate::lower::integer::{self, with};
 use crate::lower::memory::{Cell, Object};
 use crate::lower::{Lowered, unsupported};
-use crate::tree::{self as c, ExprKind, Position, Span, Type};
+use crate::tree::{self as c, BinaryOp, ExprKind, Position, Span, Type};
 
 /// The scalars of one element, of `count` that are laid end to end. `None` if there are none.
 pub(in crate::lower) fn selected(scalars: &[Expr], count: u64, index: &Expr) -> Option<Vec<Expr>> {
@@ -68,6 +68,13 @@ impl Code<'_, '_> {
                 Term::Scalars(ty, scalars) => Place::Value(self.typed(scalars, &ty, span)?),
                 Term::Value(_) => unreachable!("a global has one of C's types"),
             },
+            ExprKind::Deref(sum)
+                if let ExprKind::Binary(BinaryOp::Add, array, index) = &*sum.kind
+                    && decayed(array).is_some() =>
+            {
+                let kind = Box::new(ExprKind::Index(array.clone(), index.clone()));
+                self.locate(&c::Expr { kind, ..lvalue.clone() }, past_end, is_addressed)?
+            }
             ExprKind::Deref(pointer) => match decayed(pointer) {
                 Some(array) => {
                     let whole = self.locate(array, false, is_addressed)?;
@@ -108,6 +115,9 @@ impl Code<'_, '_> {
                     (None, start) => {
                         let pointer = self.load(&start, &pointer.ty, pointer.position)?.remove(0).expr;
                         self.stride(&lvalue.ty, span)?;
+                        if is_addressed {
+                            self.check_step(&index[0], &lvalue.ty, lvalue.position);
+                        }
                         Place::Memory(self.context.memory.indexed(
                             pointer,
                             &lvalue.ty,
@@ -152,6 +162,12 @@ impl Code<'_, '_> {
                 Place::Value(self.typed(scalars, ty, position.span)?)
             }
         })
+    }
+
+    /// Addresses do not wrap here, so a pointer may not be moved so far that a real one would.
+    pub(super) fn check_step(&mut self, count: &Scalar, pointee: &Type, position: Position) {
+        let ((count, known), steps) = (count.clone().number(), self.context.memory.steps(pointee));
+        self.check(integer::within(&count, &steps, Some(&known)), Hazard::Overflow, position);
     }
 
     /// The size of what a pointer that is moved points to.

@@ -7,6 +7,7 @@ use super::{Formulas, Term, Ty, Typed};
 use crate::Diagnostic;
 use crate::annotation::tree::{Formula, FormulaKind, Ident};
 use crate::lower::annotations::SignatureKind;
+use crate::lower::integer::{apply, with};
 use crate::lower::memory::Object;
 use crate::lower::{CALLBACK_HELP, Lowered, integer, unsupported};
 use crate::tree::{Span, Type};
@@ -155,7 +156,18 @@ impl Formulas<'_, '_> {
         match self.read(term, whole.span)? {
             Typed { expr, ty: Ty::Pointer(to) } => {
                 let ty = self.contents(to, whole.span)?;
-                Ok(self.context.memory.owned_elements(self.builder, &expr, &ty, bounds))
+                // This holds of all that can be owned, and shows that its size in bytes does not wrap.
+                let ([start, end], [least, most]) = (bounds.clone(), self.context.memory.steps(&ty));
+                let fits = build::and([
+                    apply(Op::Le, build::int(least), start.clone()),
+                    with(Op::Le, end.clone(), most),
+                ]);
+                let fits = if build::constant(&fits).is_some() {
+                    fits
+                } else {
+                    build::or([apply(Op::Le, end, start), fits])
+                };
+                Ok(build::and([self.context.memory.owned_elements(self.builder, &expr, &ty, bounds), fits]))
             }
             other => Err(self.mismatch(whole.span, "a pointer or an array", &other.ty)),
         }

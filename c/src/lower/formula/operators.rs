@@ -6,7 +6,7 @@ use super::{Formulas, Ty, Typed};
 use crate::annotation::tree::{Collection, Connective, Formula};
 use crate::lower::Lowered;
 use crate::lower::integer::{self, apply, with};
-use crate::lower::memory::{distance, shift};
+use crate::lower::memory::{distance, shift, visible};
 use crate::tree::{BinaryOp, Span, UnaryOp};
 
 /// A shift by a count that is no constant is specified for counts below this.
@@ -48,6 +48,7 @@ impl Formulas<'_, '_> {
             _ => {}
         }
         let (a, b, ty) = self.unify((a, b), right.span)?;
+        let [a, b] = [a, b].map(|it| if ty == Ty::Support { visible(it) } else { it });
         let sort = ty.sort();
         let on_collections =
             |op| Ok(Typed { expr: build::op(op, vec![a.clone(), b.clone()], sort), ty: ty.clone() });

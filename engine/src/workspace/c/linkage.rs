@@ -32,6 +32,8 @@ pub(super) fn link<'a>(units: impl Iterator<Item = &'a Document>) -> Linkage {
     let (mut linkage, mut reached) = (Linkage::default(), FxHashSet::default());
     // A `static` function is one of a kind, so its key has the number of its unit.
     let mut functions = BTreeMap::<(&Name, Option<usize>), Vec<Contracted>>::new();
+    // The external functions that a unit defines without seeing a contract.
+    let mut bare = BTreeMap::new();
     for (number, unit) in units.enumerate() {
         let Some(c) = &unit.c else { continue };
         let function = |id: FunctionId| &c.unit.functions[id.0 as usize];
@@ -55,6 +57,9 @@ pub(super) fn link<'a>(units: impl Iterator<Item = &'a Document>) -> Linkage {
         {
             let found =
                 Unchecked { name: function.name.clone(), location: locate(&unit.texts, function.span) };
+            if !function.is_internal && function.contracts.is_empty() {
+                bare.insert(&function.name, found.location.clone());
+            }
             if unchecked.contains(&id) {
                 linkage.unchecked.push(found)
             } else {
@@ -64,6 +69,8 @@ pub(super) fn link<'a>(units: impl Iterator<Item = &'a Document>) -> Linkage {
     }
     linkage.unchecked.retain(|function| reached.insert(key(function)));
     functions.iter().for_each(|((name, _), views)| linkage.compare(name, views));
+    let unseen = linkage.trusted.iter().filter_map(|it| Some(unseen(it, bare.get(&it.procedure)?)));
+    linkage.conflicts.extend(unseen);
     linkage
 }
 
@@ -106,5 +113,18 @@ fn conflict(name: &Name, view: &Contracted, other: &Contracted) -> Message {
         "keep one, in a header that both include; the macros, types and definitions that it uses must agree too"
             .to_owned(),
     );
+    message
+}
+
+fn unseen(trusted: &Assumption, definition: &Location) -> Message {
+    let (name, file) = (&trusted.procedure, definition.source.name());
+    let text =
+        format!("`{name}` is defined in `{file}`, which does not see this contract, so it cannot be proved");
+    let mut message =
+        Message::new(Severity::Error, Code::ConflictingContracts.name(), trusted.location.clone(), text);
+    message.related.push((definition.clone(), "this has no contract".to_owned()));
+    message.help.push(format!(
+        "move the contract to a header that `{file}` includes, or `#include` that file above the contract"
+    ));
     message
 }

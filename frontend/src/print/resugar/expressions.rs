@@ -158,7 +158,7 @@ impl Resugarer<'_> {
             (Op::Min, _) => return Written::Call(self.builtin(Builtin::Min, operands)),
             (Op::Max, _) => return Written::Call(self.builtin(Builtin::Max, operands)),
             (Op::Complement, _) => return Written::Call(self.builtin(Builtin::Complement, operands)),
-            (Op::Shift | Op::Distance | Op::Resource(_) | Op::Addresses(_), _) => {
+            (Op::Shift | Op::Distance | Op::Resource(_) | Op::Addresses(_) | Op::WithoutWitnesses, _) => {
                 unreachable!("`.fl` has no addresses")
             }
             (Op::Length, _) => return Written::Call(self.builtin(Builtin::Len, operands)),

@@ -184,7 +184,7 @@ fn operation(op: Op, of: Sort, operands: &[String]) -> String {
     // What uses an operand twice names it first.
     let named = |body: &str| format!("(let ((a! {}) (b! {})) {body})", operands[0], operands[1]);
     let head = match (op, of) {
-        (Op::Shift | Op::Distance | Op::Resource(_) | Op::Addresses(_), _) => {
+        (Op::Shift | Op::Distance | Op::Resource(_) | Op::Addresses(_) | Op::WithoutWitnesses, _) => {
             unreachable!("C is not reduced")
         }
         (Op::Collection, _) => return collection(of, operands),

@@ -34,6 +34,7 @@ impl<'p> Run<'_, 'p> {
             (Op::Resource(kind), [Value::Loc(place)]) => {
                 Value::Loc(Place::Cell(self.resource(*place, kind)?))
             }
+            (Op::WithoutWitnesses, [Value::Locs(cells)]) => Value::Locs(*cells - self.places.witnesses),
             (Op::Addresses(kind), [Value::Locs(cells)]) => {
                 let parts =
                     cells.iter().map(|cell| self.places.part(cell)).filter(|part| part.kind == Some(kind));

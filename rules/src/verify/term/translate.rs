@@ -285,6 +285,7 @@ fn operation(terms: &mut Terms, op: Op, ty: Ty, values: &[Term]) -> Term {
         }
         Op::Addresses(kind) => return terms.addresses(values[0], kind.into()),
         Op::Resource(kind) => Head::Resource(kind.into()),
+        Op::WithoutWitnesses => return terms.without_witnesses(values[0]),
         Op::Shift => Head::Shift,
         Op::Distance => Head::Distance,
         Op::Not => Head::Not,
