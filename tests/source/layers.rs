@@ -43,7 +43,7 @@ fn check(folder: &Path, path: &str) -> usize {
 
 #[test]
 fn no_folders_use_each_other() {
-    let sources = ["src", "core/src", "frontend/src", "rules/src", "engine/src"];
+    let sources = ["src", "core/src", "frontend/src", "c/src", "rules/src", "engine/src"];
     let uses: usize = sources.iter().map(|source| check(&repository().join(source), "crate::")).sum();
     assert!(uses > 30, "only {uses} uses were found");
 }

@@ -31,6 +31,8 @@ pub(super) struct Usage {
     pub(super) blocks: BTreeMap<Type, bool>,
     /// What the pointers that are freed point to.
     pub(super) freed: BTreeSet<Type>,
+    /// The types other than bytes that a stored `void *` is cast back to.
+    pub(super) recovered: BTreeSet<Type>,
     /// The predicates that are used where they may be false.
     pub(super) tested: BTreeSet<Name>,
 }

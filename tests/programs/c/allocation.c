@@ -123,3 +123,12 @@ void realloc_keeps_the_contents(int *a) {
     assert(a[1] == 7);
     free(a);
 }
+
+/*@ ensures true; */
+void arrays_and_unrelated_branches(int c, int d) {
+    char *p = malloc(40), *q = malloc(40);
+    if (c) c = 1;
+    if (d) d = 1;
+    free(p);
+    free(q);
+}

@@ -149,3 +149,26 @@ void walks_a_pointer(int *a, size_t n) {
     for (int *p = a; p != a + n; p++)
         *p = 0;
 }
+
+struct holder { void *data; };
+
+/*@ ensures result == 1 || result == 0; */
+int a_payload_has_the_type_that_it_is_cast_back_to(void) {
+    struct holder holder = { malloc(sizeof(short)) };
+    if (!holder.data) return 0;
+    *(short *)holder.data = 1;
+    int value = *(short *)holder.data;
+    free((short *)holder.data);
+    return value;
+}
+
+static int through_an_array(int k) {
+    int pair[2] = { k, k };
+    return pair[1];
+}
+
+/*@ ensures result == 3; */
+int locals_of_two_operands(void) { return through_an_array(1) + through_an_array(2); }
+
+/*@ requires !freeable(p); ensures false; */
+void a_block_may_have_another_size(long long *p) {} //~ postcondition

@@ -83,6 +83,10 @@ impl Code<'_, '_> {
                     return Err(refusal()
                         .with_help("an object can be read only through the types that it is declared with"));
                 }
+                let is_stored = **source == Type::Void && !matches!(*operand.kind, c::ExprKind::Call(..));
+                if is_stored && self.unit.size_of(target).is_some_and(|size| size > 1) && !is_null(operand) {
+                    self.context.memory.found.recovered.insert((**target).clone());
+                }
                 let outer = self.wanted.clone();
                 self.wanted = Some((**target).clone()).filter(|it| *it != Type::Void).or(outer.clone());
                 let address = self.recast(operand);
@@ -289,4 +293,8 @@ impl Code<'_, '_> {
         let range = integer::constant(&value).map_or(range, |it| [it.clone(), it.clone()]);
         Scalar { expr: value, range: Some(range), is_assigned: None }
     }
+}
+
+fn is_null(pointer: &c::Expr) -> bool {
+    matches!(&*pointer.kind, c::ExprKind::Cast(operand) if matches!(operand.ty, Type::Int(_)))
 }

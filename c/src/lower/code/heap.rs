@@ -1,6 +1,7 @@
 //! The allocator. A block has the type that its pointer is first cast to, and as many elements as fit.
 
 use framelog_core::{Expr, Hazard, Op, Sort, StatementKind, Var, build};
+use itertools::Itertools;
 
 use super::bytes::{is_same, is_zero};
 use super::{Code, Scalar};
@@ -9,14 +10,20 @@ use crate::lower::{Lowered, unsupported};
 use crate::tree::{self as c, Position, Type};
 
 impl Code<'_, '_> {
-    fn block_type(&self, known: Option<Type>, whole: &c::Expr) -> Lowered<Type> {
+    /// A block that stays a `void *` has the only type of its size that such pointers are cast back to.
+    fn block_type(&self, known: Option<Type>, bytes: &Expr, whole: &c::Expr) -> Lowered<Type> {
         let span = whole.position.span;
         let escapes = self
             .unit
             .functions
             .get(self.function.id.0 as usize)
             .is_some_and(|it| it.result.pointee() == Some(&Type::Void));
-        let ty = known.or_else(|| self.wanted.clone()).or_else(|| (!escapes).then(Type::character));
+        let ty = known.or_else(|| self.wanted.clone()).or_else(|| {
+            let (recovered, bytes) = (&self.context.memory.found.recovered, integer::constant(bytes));
+            let fits = |ty: &&Type| self.unit.size_of(ty).is_some_and(|size| bytes == Some(&size.into()));
+            let only = recovered.iter().filter(fits).exactly_one().ok().cloned();
+            only.or_else(|| (recovered.is_empty() && !escapes).then(Type::character))
+        });
         let ty = ty.ok_or_else(|| {
             unsupported(span, "a block whose type does not show")
                 .with_help("assign it to a pointer of its type")
@@ -67,10 +74,11 @@ impl Code<'_, '_> {
 
     /// With two arguments it is `calloc`.
     pub(super) fn malloc(&mut self, args: &[c::Expr], whole: &c::Expr) -> Lowered<Scalar> {
-        let (ty, position) = (self.block_type(None, whole)?, whole.position);
+        let position = whole.position;
         let factors =
             self.operands(&Vec::from_iter(args), position)?.concat().into_iter().map(|it| it.number().0);
         let bytes = self.shared(factors.reduce(|a, b| apply(Op::Mul, a, b)).expect("there is an argument"));
+        let ty = self.block_type(None, &bytes, whole)?;
         let most = integer::power(8 * self.unit.target.pointer_size) - 1;
         let fits = if args.len() == 2 { with(Op::Le, bytes.clone(), most) } else { build::boolean(true) };
         let block = self.attempt(fits, position, |code, block| {
@@ -142,8 +150,9 @@ impl Code<'_, '_> {
 
     /// The contents go through a copy, so that the new block may have the address of the old.
     pub(super) fn realloc(&mut self, args: &[c::Expr], whole: &c::Expr) -> Lowered<Scalar> {
-        let (ty, position) = (self.block_type(self.pointee(&args[0]), whole)?, whole.position);
+        let position = whole.position;
         let values = self.operands(&Vec::from_iter(args), position)?.concat();
+        let ty = self.block_type(self.pointee(&args[0]), &values[1].expr, whole)?;
         let (old, bytes) = (self.saved(values[0].expr.clone()), self.saved(values[1].clone().number().0));
         let right = self.context.memory.right(old.clone(), &ty, true);
         let (is_null, value) = (Self::is_null(&old), self.builder.temporary(Sort::Int));

@@ -260,6 +260,14 @@ impl Code<'_, '_> {
 
     fn track(&mut self, statements: &mut Vec<Statement>, sets: &[Var; 2]) {
         for mut statement in std::mem::take(statements) {
+            // An operand's own locals concern no other, whose locals may get the same addresses.
+            if let StatementKind::Release(local, None) = &statement.kind {
+                self.statements += sets.len();
+                statements.extend(sets.iter().map(|var| {
+                    let rest = set(Op::Difference, build::var(var), build::sp(local.clone()));
+                    Statement { kind: StatementKind::AssignGhost(var.clone(), rest), site: Site::NAME }
+                }));
+            }
             let (touched, written) = match &mut statement.kind {
                 StatementKind::If { then, otherwise, .. } => {
                     ([then, otherwise].map(|it| self.track(it, sets)).into_iter().find_map(|()| None), None)

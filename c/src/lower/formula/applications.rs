@@ -23,7 +23,7 @@ impl Formulas<'_, '_> {
         is_claimed: bool,
     ) -> Lowered<Typed> {
         let Some(signature) = self.context.signatures.get(&ident.name).cloned() else {
-            return self.built_in(ident, args, span);
+            return self.built_in(ident, args, span, is_claimed);
         };
         let (name, ty) = (signature.name.clone(), signature.result.clone());
         let kind = match signature.kind {
@@ -87,7 +87,7 @@ impl Formulas<'_, '_> {
         }
     }
 
-    fn built_in(&mut self, ident: &Ident, args: &[Formula], span: Span) -> Lowered<Typed> {
+    fn built_in(&mut self, ident: &Ident, args: &[Formula], span: Span, is_claimed: bool) -> Lowered<Typed> {
         let (expr, ty) = match (&*ident.name, args) {
             ("old", [operand]) => {
                 if let Some(reason) = self.no_past {
@@ -106,9 +106,10 @@ impl Formulas<'_, '_> {
                 (build::sp(term.expr), Ty::Support)
             }
             ("acc", [operand]) => (self.argument(|this| this.owned(operand))?, Ty::Bool),
-            (name @ ("freeable" | "block"), [pointer, count @ ..]) if count.len() <= 1 => {
-                (self.argument(|this| this.block(pointer, count.first(), name == "block"))?, Ty::Bool)
-            }
+            (name @ ("freeable" | "block"), [pointer, count @ ..]) if count.len() <= 1 => (
+                self.argument(|this| this.block(pointer, count.first(), name == "block", is_claimed))?,
+                Ty::Bool,
+            ),
             ("callable", [pointer]) => {
                 let (address, ty) = self.pointer(pointer)?;
                 let error = || {
@@ -182,11 +183,18 @@ impl Formulas<'_, '_> {
         }
     }
 
-    fn block(&mut self, pointer: &Formula, count: Option<&Formula>, with_contents: bool) -> Lowered<Expr> {
+    fn block(
+        &mut self,
+        pointer: &Formula,
+        count: Option<&Formula>,
+        with_contents: bool,
+        is_claimed: bool,
+    ) -> Lowered<Expr> {
         let (address, ty) = self.pointer(pointer)?;
         let ty = self.contents(ty, pointer.span)?;
         let count = count.map_or(Ok(build::int(1)), |count| self.value_of(count, &Ty::Int))?;
-        let is_counted = integer::constant(&count) != Some(&1.into());
+        // Where it may be false, it must be able to be: another unit may pass a block of another size.
+        let is_counted = !is_claimed || integer::constant(&count) != Some(&1.into());
         let right = self.context.memory.right(address.clone(), &ty, is_counted).held(count.clone());
         let contents = with_contents
             .then(|| self.context.memory.owned_elements(self.builder, &address, &ty, [build::int(0), count]));

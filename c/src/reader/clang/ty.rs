@@ -30,7 +30,7 @@ impl<'u> ClangType<'u> {
             return String::new();
         }
         let unqualified = call!(clang_getUnqualifiedType(self.0));
-        string(call!(clang_getTypeSpelling(unqualified)))
+        without_folders(&string(call!(clang_getTypeSpelling(unqualified))))
     }
 
     pub(crate) fn size(self) -> Option<u64> {
@@ -113,4 +113,11 @@ impl<'u> ClangType<'u> {
         call!(clang_Type_visitFields(self.0, push, (&raw mut fields).cast()));
         fields
     }
+}
+
+/// Clang names a struct without a tag by its file's path as it was included, which differs from unit to unit.
+fn without_folders(spelling: &str) -> String {
+    let mut parts = spelling.split(" at ");
+    let first = parts.next().unwrap_or_default().to_owned();
+    parts.fold(first, |name, part| format!("{name} at {}", part.rsplit('/').next().unwrap_or(part)))
 }

@@ -17,7 +17,7 @@ use crate::walk;
 
 /// The function type that a typedef names, or points to.
 pub(super) fn function_type(declaration: Cursor) -> Option<ClangType> {
-    let named = (declaration.kind() == CXCursor_TypedefDecl).then(|| declaration.underlying_type())?;
+    let named = (declaration.kind() == CXCursor_TypedefDecl).then(|| declaration.ty())?;
     Some(if named.kind() == CXType_Pointer { named.pointee() } else { named })
         .filter(|ty| ty.kind() == CXType_FunctionProto)
 }

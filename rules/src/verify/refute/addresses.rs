@@ -80,7 +80,7 @@ impl<'p> Run<'_, 'p> {
 
     /// A pointer may be to an element just beside those of its kind that have been seen.
     fn try_near_elements(&mut self, place: Place, kind: Kind) -> Flow {
-        const NEAR: [i64; 4] = [1, 2, 3, -1];
+        const NEAR: [i64; 6] = [1, 2, 3, -1, -2, -3];
         let Place::Open(id) = self.places.resolved(place) else { return Ok(()) };
         let seen = self
             .places

@@ -1,6 +1,6 @@
 //! Which paths there are: branches, jumps and loops, and where paths are joined again.
 
-use framelog_core::{Expr, Label};
+use framelog_core::{Expr, ExprKind, Label};
 
 use super::execute::Executor;
 use super::state::State;
@@ -9,6 +9,9 @@ use crate::verify::term::{Term, Ty};
 
 /// Separate paths make simpler obligations, so paths are joined only where there would be more than this.
 const PATHS: usize = 32;
+
+/// The same for paths that own different ranges. Joined, each question of membership is arithmetic on conditionals.
+const PATHS_WITH_RANGES: usize = 16 * PATHS;
 
 /// A block that is being executed.
 pub(super) struct OpenBlock {
@@ -45,14 +48,16 @@ impl Executor<'_> {
         let condition = state.decide(self.terms, condition);
         let mut labels = self.blocks.iter().map(|block| (block.label, block.onward)).collect();
         let mut paths = |branch: usize| ways(&branches[branch], onward, &mut labels);
-        let joins = onward > 1 && paths(0).saturating_add(paths(1)) > PATHS;
+        let most = if branches.iter().any(|it| acquires_a_range(it)) { PATHS_WITH_RANGES } else { PATHS };
+        let joins = onward > 1 && paths(0).saturating_add(paths(1)) > most;
         let mut ends = [Vec::new(), Vec::new()];
         for (at, guard) in [condition, self.terms.not(condition)].into_iter().enumerate() {
             if guard != Term::FALSE {
                 let mut branch = state.clone();
                 branch.assume(self.terms, guard);
                 // Where these branches join, so do all inside them.
-                ends[at] = self.sequence(branch, &branches[at], if joins { PATHS } else { onward });
+                ends[at] =
+                    self.sequence(branch, &branches[at], if joins { PATHS_WITH_RANGES } else { onward });
             }
         }
         match (&ends[0][..], &ends[1][..]) {
@@ -90,6 +95,17 @@ impl Executor<'_> {
             .left
             .push(state);
     }
+}
+
+fn acquires_a_range(commands: &[Command]) -> bool {
+    commands.iter().any(|command| match &command.kind {
+        CommandKind::Acquire(_, formula) => {
+            formula.descendants().any(|part| matches!(*part.kind, ExprKind::Quantified { .. }))
+        }
+        CommandKind::If(_, branches) => branches.iter().any(|branch| acquires_a_range(branch)),
+        CommandKind::Block(_, body) => acquires_a_range(body),
+        _ => false,
+    })
 }
 
 /// The number of paths from the start of the commands, if `onward` of them lead on from their end, and as many as
