@@ -35,11 +35,14 @@ fn procedures(report: &Value) -> usize {
 }
 
 fn hints(folder: &Path) -> usize {
-    let is_hint =
-        |line: &&str| ["unfold ", "use ", "lemma "].iter().any(|hint| line.trim_start().starts_with(hint));
+    let is_hint = |line: &&str| {
+        ["unfold ", "use ", "lemma "]
+            .iter()
+            .any(|hint| line.trim_start_matches([' ', '/', '*', '@']).starts_with(hint))
+    };
     let sources = support::files_below(folder)
         .into_iter()
-        .filter(|file| file.extension().is_some_and(|kind| kind == "fl"));
+        .filter(|file| file.extension().is_some_and(|kind| ["fl", "c", "h"].iter().any(|it| kind == *it)));
     sources.map(|file| std::fs::read_to_string(file).unwrap().lines().filter(is_hint).count()).sum()
 }
 
@@ -48,7 +51,7 @@ fn the_examples_verify_without_hints() {
     let examples = support::repository().join("examples");
     let report = report(&examples, &["--recheck-datalog"]);
     assert_eq!(failures(&report), []);
-    assert!(procedures(&report) >= 15);
+    assert!(procedures(&report) >= 100);
     assert_eq!(hints(&examples), 0);
     assert_eq!(report["warnings"], serde_json::json!([]));
 }

@@ -48,7 +48,7 @@ impl Executor<'_> {
         let condition = state.decide(self.terms, condition);
         let mut labels = self.blocks.iter().map(|block| (block.label, block.onward)).collect();
         let mut paths = |branch: usize| ways(&branches[branch], onward, &mut labels);
-        let most = if branches.iter().any(|it| acquires_a_range(it)) { PATHS_WITH_RANGES } else { PATHS };
+        let most = most_paths(&branches[0]).max(most_paths(&branches[1]));
         let joins = onward > 1 && paths(0).saturating_add(paths(1)) > most;
         let mut ends = [Vec::new(), Vec::new()];
         for (at, guard) in [condition, self.terms.not(condition)].into_iter().enumerate() {
@@ -77,7 +77,7 @@ impl Executor<'_> {
         self.blocks.push(OpenBlock { label, onward, left: Vec::new() });
         let mut ends = self.sequence(state.clone(), body, onward);
         ends.extend(self.blocks.pop().into_iter().flat_map(|block| block.left));
-        if onward == 1 || ends.len().saturating_mul(onward) <= PATHS {
+        if onward == 1 || ends.len().saturating_mul(onward) <= most_paths(body) {
             return ends;
         }
         let joined = ends.into_iter().reduce(|first, second| {
@@ -97,15 +97,16 @@ impl Executor<'_> {
     }
 }
 
-fn acquires_a_range(commands: &[Command]) -> bool {
-    commands.iter().any(|command| match &command.kind {
-        CommandKind::Acquire(_, formula) => {
-            formula.descendants().any(|part| matches!(*part.kind, ExprKind::Quantified { .. }))
-        }
-        CommandKind::If(_, branches) => branches.iter().any(|branch| acquires_a_range(branch)),
-        CommandKind::Block(_, body) => acquires_a_range(body),
-        _ => false,
-    })
+/// How many paths may lead on from these commands before their own are joined.
+fn most_paths(commands: &[Command]) -> usize {
+    let is_range = |part: &Expr| matches!(*part.kind, ExprKind::Quantified { .. });
+    let limits = commands.iter().map(|command| match &command.kind {
+        CommandKind::Acquire(_, formula) if formula.descendants().any(is_range) => PATHS_WITH_RANGES,
+        CommandKind::If(_, [then, otherwise]) => most_paths(then).max(most_paths(otherwise)),
+        CommandKind::Block(_, body) => most_paths(body),
+        _ => PATHS,
+    });
+    limits.max().unwrap_or(PATHS)
 }
 
 /// The number of paths from the start of the commands, if `onward` of them lead on from their end, and as many as
