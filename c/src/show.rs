@@ -92,9 +92,10 @@ impl Printer<'_> {
         let text = match &statement.kind {
             If { condition, then, otherwise } => {
                 self.block(depth, format!("if {} ", self.expr(condition)), then);
-                return (!otherwise.is_empty())
-                    .then(|| self.block(depth, "else ".to_owned(), otherwise))
-                    .unwrap_or_default();
+                if !otherwise.is_empty() {
+                    self.block(depth, "else ".to_owned(), otherwise);
+                }
+                return;
             }
             While { condition, invariant, body } => {
                 return self.block(

@@ -78,7 +78,7 @@ fn reachable<'u>(uses: &Uses<'u>, from: &Name) -> FxHashSet<&'u Name> {
     found
 }
 
-fn clauses<'c>(all: &'c [Clause], wanted: fn(&Clause) -> bool) -> impl Iterator<Item = &'c Formula> {
+fn clauses(all: &[Clause], wanted: fn(&Clause) -> bool) -> impl Iterator<Item = &Formula> {
     all.iter().filter(move |clause| wanted(clause)).filter_map(|clause| match clause {
         Clause::Requires(formula) | Clause::Ensures(formula) | Clause::Borrows(formula) => Some(formula),
         Clause::MayLeak => None,

@@ -207,7 +207,11 @@ impl Code<'_, '_> {
             }
             "__VERIFIER_assume" if is_like("n") || is_like("p") => {
                 let condition = self.condition(&args[0])?;
-                self.either(condition, |_| Ok(()), |code| Ok(code.given(build::boolean(false))))?;
+                let (end, ()) = self.aside(|code| {
+                    code.given(build::boolean(false));
+                    Ok(())
+                })?;
+                self.branch(condition, Vec::new(), end);
                 None
             }
             _ if name.starts_with("__VERIFIER_nondet_")

@@ -322,6 +322,11 @@ impl Code<'_, '_> {
                 facts.push(with(Op::Eq, with(Op::Mod, moved, size), 0));
             }
         }
-        Ok(self.aside(|code| Ok(code.given(build::and(facts))))?.0)
+        Ok(self
+            .aside(|code| {
+                code.given(build::and(facts));
+                Ok(())
+            })?
+            .0)
     }
 }

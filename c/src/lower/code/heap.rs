@@ -141,7 +141,14 @@ impl Code<'_, '_> {
                 .collect();
             code.check(build::or(matches.clone()), Hazard::Free, position);
             for (ty, matches) in types.iter().zip(matches) {
-                code.either(matches, |code| Ok(code.release(&pointer, ty, &value, position)), |_| Ok(()))?;
+                code.either(
+                    matches,
+                    |code| {
+                        code.release(&pointer, ty, &value, position);
+                        Ok(())
+                    },
+                    |_| Ok(()),
+                )?;
             }
             Ok(())
         };
@@ -166,7 +173,8 @@ impl Code<'_, '_> {
             let free = |code: &mut Self| {
                 let value = code.right_to_free(&old, &ty, position);
                 code.check(right.matches(value.clone()), Hazard::Free, position);
-                Ok(code.release(&old, &ty, &value, position))
+                code.release(&old, &ty, &value, position);
+                Ok(())
             };
             code.either(is_null.clone(), |_| Ok(()), free)
         };

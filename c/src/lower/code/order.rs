@@ -270,9 +270,14 @@ impl Code<'_, '_> {
             }
             let (touched, written) = match &mut statement.kind {
                 StatementKind::If { then, otherwise, .. } => {
-                    ([then, otherwise].map(|it| self.track(it, sets)).into_iter().find_map(|()| None), None)
+                    self.track(then, sets);
+                    self.track(otherwise, sets);
+                    (None, None)
                 }
-                StatementKind::Block(_, body) => (Some(self.track(body, sets)).and(None), None),
+                StatementKind::Block(_, body) => {
+                    self.track(body, sets);
+                    (None, None)
+                }
                 StatementKind::Assign(_, value) if reads(value) => (Some(build::sp(value.clone())), None),
                 StatementKind::Assert(formula) => (Some(build::sp(formula.clone())), None),
                 StatementKind::Store { location, .. } => {

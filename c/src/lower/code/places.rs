@@ -222,7 +222,13 @@ impl Code<'_, '_> {
                 Ok(())
             })?;
             others = Some(match others {
-                Some(others) => self.aside(|code| Ok(code.branch(condition, own, others)))?.0,
+                Some(others) => {
+                    self.aside(|code| {
+                        code.branch(condition, own, others);
+                        Ok(())
+                    })?
+                    .0
+                }
                 None => own,
             });
         }

@@ -210,7 +210,7 @@ impl Formulas<'_, '_> {
                 span,
                 format!("a formula cannot read a whole `{}`", unit.spelling(ty)),
             );
-            Ty::of_scalar(ty).ok_or_else(|| match ty {
+            Ty::of_scalar(ty).ok_or(match ty {
                 Type::Opaque { .. } => Diagnostic { code: Code::Unsupported, ..error },
                 _ => error,
             })
