@@ -50,6 +50,8 @@ pub enum Hazard {
     Order,
     /// A number of bytes that is no whole number of elements.
     Size,
+    /// A copy between objects that overlap.
+    Overlap,
 }
 
 impl Hazard {

@@ -49,6 +49,8 @@ pub enum CheckKind {
     Order,
     /// What is copied or filled is a whole number of elements.
     Size,
+    /// The source and the target of a copy are apart.
+    Overlap,
     /// A loop that is reached has an invariant.
     MissingInvariant,
 }
@@ -63,6 +65,7 @@ impl From<Hazard> for CheckKind {
             Hazard::Uninitialised => CheckKind::Uninitialised,
             Hazard::Order => CheckKind::Order,
             Hazard::Size => CheckKind::Size,
+            Hazard::Overlap => CheckKind::Overlap,
         }
     }
 }
@@ -77,6 +80,7 @@ impl CheckKind {
     pub fn code(&self) -> &'static str {
         match self {
             CheckKind::Access => "access",
+            CheckKind::Overlap => "access",
             CheckKind::Free => "free",
             CheckKind::Borrowed => "borrowed",
             CheckKind::Division => "division",

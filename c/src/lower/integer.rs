@@ -235,3 +235,15 @@ pub(super) fn odd_shift_symbol() -> Symbol {
     ];
     Symbol { name: ODD_SHIFT.into(), params, sort: Sort::Int }
 }
+
+/// The scalars of one element, of `count` that are laid end to end. `None` if there are none.
+pub(super) fn selected(scalars: &[Expr], count: u64, index: &Expr) -> Option<Vec<Expr>> {
+    let width = scalars.len().checked_div(count as usize)?;
+    let column = |at: usize| {
+        let none = Expr::default_of(scalars[at].sort, Site::NAME);
+        (0..count as usize).rfold(none, |others, row| {
+            build::ite(with(Op::Eq, index.clone(), row), scalars[row * width + at].clone(), others)
+        })
+    };
+    Some((0..width).map(column).collect())
+}

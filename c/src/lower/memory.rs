@@ -99,6 +99,17 @@ pub(super) fn distance(to: Expr, from: Expr) -> Expr {
     build::op(Op::Distance, vec![to, from], Sort::Int)
 }
 
+/// The number that `&((T *)0)->member` is.
+pub(super) fn offset_from_null(address: &Expr) -> Option<Expr> {
+    match &*address.kind {
+        ExprKind::Nil => Some(build::int(0)),
+        ExprKind::Op(Op::Shift, operands) if *operands[0].kind == ExprKind::Nil => {
+            integer::constant(&operands[1]).map(|_| operands[1].clone())
+        }
+        _ => None,
+    }
+}
+
 /// Whether a struct has a witness depends on the rest of the unit, so no comparison of supports may see them.
 pub(super) fn visible(support: Expr) -> Expr {
     build::op(Op::WithoutWitnesses, vec![support], Sort::LOC_SET)

@@ -13,6 +13,7 @@ mod builder;
 mod code;
 mod fingerprint;
 mod formula;
+mod globals;
 mod integer;
 mod memory;
 mod types;

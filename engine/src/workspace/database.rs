@@ -46,6 +46,7 @@ impl File {
         match self.contents(db) {
             Err(error @ (ReadError::Missing | ReadError::Irregular)) => Err(error),
             contents if is_program() => contents.as_ref(),
+            _ if self.is_c(db) => Err(&ReadError::C),
             _ => Err(&ReadError::Extension),
         }
     }

@@ -24,8 +24,10 @@ pub(super) type Contents = Result<Arc<Source>, ReadError>;
 pub enum ReadError {
     #[error("no such file or folder")]
     Missing,
-    #[error("its name must end in `.fl` or `.fsl`")]
+    #[error("its name must end in `.c`, `.fl` or `.fsl`")]
     Extension,
+    #[error("it is C, and here its name must end in `.fl` or `.fsl`")]
+    C,
     #[error("it is not a regular file")]
     Irregular,
     #[error("{0}")]

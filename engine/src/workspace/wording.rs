@@ -98,6 +98,13 @@ fn plain_words(kind: &CheckKind) -> Words {
             PART,
             "write the size as a count times `sizeof *p`, and bound the count so that the product does not wrap",
         ],
+        CheckKind::Overlap => [
+            "the source and the target are apart",
+            "this copies between objects that overlap",
+            "copied here",
+            PART,
+            "use `memmove`, or say with `**` that they are apart",
+        ],
         CheckKind::MissingInvariant => [
             "this loop is right, as it has no invariant",
             "this loop has no invariant",

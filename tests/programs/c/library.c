@@ -23,7 +23,7 @@ void memset_a_struct(struct node *x) {
 
 /*@ borrows acc(from[0..1]); requires acc(from[0..1]) ** acc(to[0..2]); ensures acc(to[0..2]); */
 void memcpy_reads_too_far(int *to, int *from) {
-    memcpy(to, from, 2 * sizeof *to); //~ access refuted
+    memcpy(to, from, 2 * sizeof *to); //~ access refuted "not owned", access refuted "overlap"
 }
 
 /*@ borrows acc(*from); requires acc(*from) ** acc(*to); ensures to->key == from->key && to->next == from->next; */
@@ -33,7 +33,7 @@ void memcpy_a_struct(struct node *to, struct node *from) {
 
 /*@ requires acc(a[0..3]); ensures acc(a[0..3]); */
 void memcpy_overlaps(int *a) {
-    memcpy(a + 1, a, 2 * sizeof *a); //~ access refuted
+    memcpy(a + 1, a, 2 * sizeof *a); //~ access refuted "overlap"
 }
 
 /*@ requires acc(a[0..3]); ensures a[0] == old(a[0]) && a[1] == old(a[0]) && a[2] == old(a[1]); */

@@ -6,7 +6,7 @@ use num_traits::Signed;
 
 use super::{Code, Scalar};
 use crate::lower::integer::{self, Range, apply, with};
-use crate::lower::memory::{distance, shift};
+use crate::lower::memory::{distance, offset_from_null, shift};
 use crate::lower::{Lowered, unsupported};
 use crate::tree::{self as c, BinaryOp, ExprKind, IntType, Position, Span, Type, UnaryOp};
 
@@ -98,7 +98,7 @@ impl Code<'_, '_> {
                 _ => return Err(refusal()),
             },
             (Type::Pointer(_), Type::Int(int)) if !int.is_bool => {
-                let offset = super::offset_from_null(&self.scalar(operand)?.expr).ok_or_else(refusal)?;
+                let offset = offset_from_null(&self.scalar(operand)?.expr).ok_or_else(refusal)?;
                 self.converted(Scalar::of(offset, ty), ty)
             }
             (Type::Int(_) | Type::Pointer(_), Type::Int(_)) => {

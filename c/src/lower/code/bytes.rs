@@ -194,7 +194,7 @@ impl Code<'_, '_> {
             };
             let apart =
                 disjoint(build::sp(support(self, &target, &to)), build::sp(support(self, &source, &from)));
-            self.check(apart, Hazard::Access, position);
+            self.check(apart, Hazard::Overlap, position);
         }
         match few {
             Some((targets, _)) => targets

@@ -11,31 +11,15 @@ use rustc_hash::FxBuildHasher;
 
 use super::{Activation, Code};
 use crate::lower::builder::Builder;
-use crate::lower::formula::Term;
 use crate::lower::memory::Object;
-use crate::lower::{Context, Lowered, integer, unsupported};
-use crate::tree::{self as c, ExprKind, FunctionId, GlobalId, Span, Type};
+use crate::lower::{Context, Lowered, integer};
+use crate::tree::{self as c, ExprKind, FunctionId, Span, Type};
 
 /// Stands for the function while a constant's initialiser is worked out.
 pub(super) const OUTSIDE: FunctionId = FunctionId(u32::MAX);
 
-/// What the name of a global means.
-pub(in crate::lower) fn global(context: &mut Context, id: GlobalId, span: Span) -> Lowered<Term> {
-    let global = &context.memory.unit.globals[id.0 as usize];
-    if !global.is_const {
-        return Ok(Term::Object(context.memory.global(id)));
-    }
-    let unknown =
-        || unsupported(span, format!("the constant `{}`, whose value is not known here", global.name));
-    // Its initialiser may hold its own address.
-    context.constants.insert(id).then_some(()).ok_or_else(unknown)?;
-    let value = global.initialiser.as_ref().and_then(|value| constant_value(context, value));
-    context.constants.remove(&id);
-    Ok(Term::Scalars(global.ty.clone(), value.ok_or_else(unknown)?))
-}
-
 /// The scalars of a constant expression, if they can be worked out without a statement.
-fn constant_value(context: &mut Context, value: &c::Expr) -> Option<Vec<Expr>> {
+pub(in crate::lower) fn constant_value(context: &mut Context, value: &c::Expr) -> Option<Vec<Expr>> {
     static NO_BODY: LazyLock<c::Body> = LazyLock::new(c::Body::default);
     let (unit, builder) = (context.memory.unit, &mut Builder::new(Span::default()));
     let mut code = Code::new(context, builder, Activation::of(unit, OUTSIDE, &NO_BODY));

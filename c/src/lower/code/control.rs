@@ -3,7 +3,7 @@
 use framelog_core::{Expr, Label, Op, Site, Statement, StatementKind, Var, build};
 use itertools::Itertools;
 
-use super::{Code, Jump, Place, Slot, global};
+use super::{Code, Jump, Place, Slot};
 use crate::annotation::tree::Hint;
 use crate::lower::annotations::SignatureKind;
 use crate::lower::formula::Binding;
@@ -147,7 +147,7 @@ impl Code<'_, '_> {
             Written::Declare(..) | Written::Label(_) => self.block(std::slice::from_ref(statement)),
             Written::DeclareGlobal(id) => {
                 let name = self.unit.globals[id.0 as usize].name.clone();
-                let term = global(self.context, *id, position.span)?;
+                let term = self.context.global(*id, position.span)?;
                 self.function.names.push(Binding { name, term, at_entry: None });
                 Ok(())
             }

@@ -14,11 +14,10 @@ mod locals;
 mod order;
 mod places;
 
-pub(super) use constants::global;
+pub(super) use constants::constant_value;
 use framelog_core::{
     self as core, Body, Expr, Hazard, Label, Name, Site, Statement, StatementKind, Var, build,
 };
-pub(super) use places::{offset_from_null, selected};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::builder::Builder;

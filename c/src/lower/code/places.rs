@@ -1,36 +1,13 @@
 //! Lvalues, and reading and writing them.
 
-use framelog_core::{self as core, Expr, Hazard, Op, Site, StatementKind, build};
+use framelog_core::{Expr, Hazard, Site, StatementKind, build};
 
-use super::{Code, Place, Scalar, Value, global};
+use super::{Code, Place, Scalar, Value};
 use crate::lower::formula::Term;
-use crate::lower::integer::{self, with};
+use crate::lower::integer;
 use crate::lower::memory::{Cell, Object};
 use crate::lower::{Lowered, unsupported};
 use crate::tree::{self as c, BinaryOp, ExprKind, Position, Span, Type};
-
-/// The scalars of one element, of `count` that are laid end to end. `None` if there are none.
-pub(in crate::lower) fn selected(scalars: &[Expr], count: u64, index: &Expr) -> Option<Vec<Expr>> {
-    let width = scalars.len().checked_div(count as usize)?;
-    let column = |at: usize| {
-        let none = Expr::default_of(scalars[at].sort, Site::NAME);
-        (0..count as usize).rfold(none, |others, row| {
-            build::ite(with(Op::Eq, index.clone(), row), scalars[row * width + at].clone(), others)
-        })
-    };
-    Some((0..width).map(column).collect())
-}
-
-/// The number that `&((T *)0)->member` is.
-pub(in crate::lower) fn offset_from_null(address: &Expr) -> Option<Expr> {
-    match &*address.kind {
-        core::ExprKind::Nil => Some(build::int(0)),
-        core::ExprKind::Op(Op::Shift, operands) if *operands[0].kind == core::ExprKind::Nil => {
-            integer::constant(&operands[1]).map(|_| operands[1].clone())
-        }
-        _ => None,
-    }
-}
 
 /// The array that an expression is the start of.
 pub(super) fn decayed(pointer: &c::Expr) -> Option<&c::Expr> {
@@ -63,7 +40,7 @@ impl Code<'_, '_> {
                 .get(id)
                 .cloned()
                 .ok_or_else(|| unsupported(span, "this use of a local before its declaration"))?,
-            ExprKind::Global(id) => match global(self.context, *id, span)? {
+            ExprKind::Global(id) => match self.context.global(*id, span)? {
                 Term::Object(object) => Place::Memory(object),
                 Term::Scalars(ty, scalars) => Place::Value(self.typed(scalars, &ty, span)?),
                 Term::Value(_) => unreachable!("a global has one of C's types"),
@@ -156,7 +133,7 @@ impl Code<'_, '_> {
             other => {
                 let scalars: Vec<Expr> =
                     self.load(&other, &array.ty, position)?.into_iter().map(|it| it.expr).collect();
-                let scalars = selected(&scalars, *count, &index)
+                let scalars = integer::selected(&scalars, *count, &index)
                     .ok_or_else(|| unsupported(position.span, "an empty array"))?;
                 let scalars = scalars.into_iter().map(|scalar| self.shared(scalar)).collect();
                 Place::Value(self.typed(scalars, ty, position.span)?)

@@ -5,8 +5,8 @@ use framelog_frontend::{Code, text};
 
 use super::{Formulas, Term, Ty, Typed};
 use crate::annotation::tree::{Formula, FormulaKind, Ident, Outer};
-use crate::lower::memory::Object;
-use crate::lower::{Lowered, code, integer, unsupported};
+use crate::lower::memory::{Object, offset_from_null};
+use crate::lower::{Lowered, integer, unsupported};
 use crate::tree::{Span, Type};
 use crate::{Diagnostic, annotation};
 
@@ -93,7 +93,7 @@ impl Formulas<'_, '_> {
             Some(Outer::Enumerator(value)) => {
                 Term::Value(Typed { expr: build::int(value.clone()), ty: Ty::Int })
             }
-            Some(&Outer::Global(id)) => code::global(self.context, id, *span)?,
+            Some(&Outer::Global(id)) => self.context.global(id, *span)?,
             Some(&Outer::Function(id)) => {
                 Term::Value(Typed { expr: self.context.function_address(id), ty: Ty::Pointer(Type::Void) })
             }
@@ -153,7 +153,8 @@ impl Formulas<'_, '_> {
             }
             Term::Scalars(Type::Array(ty, count), scalars) => Term::Scalars(
                 (*ty).clone(),
-                code::selected(&scalars, count, &index).ok_or_else(|| unsupported(span, "an empty array"))?,
+                integer::selected(&scalars, count, &index)
+                    .ok_or_else(|| unsupported(span, "an empty array"))?,
             ),
             other => match self.read(other, span)? {
                 Typed { expr, ty: Ty::Pointer(to) } => {
@@ -238,9 +239,7 @@ impl Formulas<'_, '_> {
             .ok_or_else(|| unsupported(span, format!("a cast to `{}`", unit.spelling(to))))?;
         let expr = match (to, &value.ty) {
             (Type::Pointer(_), Ty::Pointer(_)) => value.expr,
-            (Type::Int(_), Ty::Pointer(_)) if let Some(offset) = code::offset_from_null(&value.expr) => {
-                offset
-            }
+            (Type::Int(_), Ty::Pointer(_)) if let Some(offset) = offset_from_null(&value.expr) => offset,
             (Type::Int(int), _) if !int.is_bool => {
                 let number = self.coerce(value, &ty, operand.span)?;
                 self.sharing(|share| integer::wrapped(number, None, int, share))
