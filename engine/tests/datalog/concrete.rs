@@ -140,7 +140,7 @@ fn random_definitions_on_one_worker() {
 
 #[test]
 fn random_definitions_on_two_workers() {
-    random_definitions(seeds(120..145), 2);
+    random_definitions(seeds(120..170), 2);
 }
 
 /// What random definitions seldom are: the cases that the compiler treats specially.
