@@ -9,11 +9,13 @@ use serde_json::Value;
 
 use crate::case::{Case, Form, Input, PARAMETERS, Subject, Truth};
 use crate::native::{self, Outcome};
-use crate::setting;
 use crate::support::{BINARY, Project, Run, command};
+use crate::{saved, setting};
 
 /// A file usually takes about ten seconds.
 const HANG_SECONDS: &str = "300";
+/// For each file. Each takes about half a second to compile.
+const SAVED_TESTS: usize = 6;
 
 #[derive(Default)]
 pub(crate) struct Tally {
@@ -52,9 +54,14 @@ impl fmt::Display for Tally {
 /// The items of the report. If the verifier crashes or refuses the file, halving finds the cases to blame.
 fn verify(project: &Project, prelude: &str, cases: &[Case], tally: &mut Tally) -> Vec<Value> {
     project.write("cases.c", prelude.to_owned() + &cases.iter().map(|case| &case.text).join("\n"));
-    let timeout = (setting("FRAMELOG_MILLISECONDS", 300) as f64 / 1000.0).to_string();
+    let timeout = (setting("FRAMELOG_MILLISECONDS", 200) as f64 / 1000.0).to_string();
     let arguments = ["verify", "cases.c", "--format=json", "--no-cache", "--jobs=1", "--timeout", &timeout];
-    let run = Run::of(command("timeout", project.path()).args([HANG_SECONDS, BINARY]).args(arguments));
+    let run = Run::of(
+        command("timeout", project.path())
+            .args([HANG_SECONDS, BINARY])
+            .args(arguments)
+            .args(["--save-tests", saved::FOLDER]),
+    );
     match cases {
         _ if matches!(run.code, 0 | 1) => run.json()["items"].as_array().unwrap().clone(),
         [] | [_] => {
@@ -103,7 +110,8 @@ pub(crate) fn file(subjects: &[Subject], rng: &mut Rng, tally: &mut Tally) {
     let (project, mut prelude) = (Project::new(), include_str!("prelude.h").to_owned());
     // A process forks much faster without AddressSanitizer.
     let mut sanitizers = "-fsanitize=undefined";
-    if subjects.iter().any(|subject| subject.form == Form::Program) {
+    let has_programs = subjects.iter().any(|subject| subject.form == Form::Program);
+    if has_programs {
         prelude += include_str!("programs/helpers.h");
         sanitizers = native::SANITIZERS;
     }
@@ -142,10 +150,16 @@ pub(crate) fn file(subjects: &[Subject], rng: &mut Rng, tally: &mut Tally) {
             _ => {}
         }
     }
-    for ((case, diagnostic), outcome) in replayed.into_iter().zip(native::run(&project, &replays)) {
+    for ((case, diagnostic), outcome) in replayed.iter().zip(native::run(&project, &replays)) {
         tally.count("counterexamples replayed");
         if outcome != Outcome::Fails {
             tally.report("the counterexample does not fail", &case.text, diagnostic);
+        }
+    }
+    // In an expression, a compiler may fold the faulty operation away.
+    if has_programs {
+        for (case, _) in replayed.iter().unique_by(|(case, _)| case.subject).take(SAVED_TESTS) {
+            saved::reproduce(&project, &prelude, case, tally);
         }
     }
 }

@@ -153,15 +153,18 @@ pub(crate) fn in_code(rng: &mut Rng) -> Subject {
     let mut generator = Generator { rng, parameters: parameters.len(), is_unbounded: false };
     let first = generator.expression(if shape < 6 { depth - 1 } else { depth });
     let second = generator.right_operand(operator, depth / 2);
-    let body = |first: &str, second: &str| match shape {
-        0 | 1 => format!("{ty} x = {first};\nreturn x {operator}= {second};"),
-        2 => format!("{ty} x = {first}, *p = &x;\n*p {operator}= {second};\nreturn x;"),
+    let body = |first: &str, update: &dyn Fn(&str) -> String| match shape {
+        0 | 1 => format!("{ty} x = {first};\nreturn {};", update("x")),
+        2 => format!("{ty} x = {first}, *p = &x;\n{};\nreturn x;", update("*p")),
         3 => format!("{ty} x = {first};\nreturn {step}x;"),
         4 => format!("{ty} x = {first}, y = x{step};\nreturn x > y ? x : y / 2;"),
         5 => format!("switch (({ty})({first})) {{\ncase {label}: return 1;\ndefault: return 0;\n}}"),
         _ => format!("return {first};"),
     };
-    let (text, native) = (body(&first.text, &second.text), body(&first.native, &second.native));
+    let text = body(&first.text, &|target| format!("{target} {operator}= {}", second.text));
+    // GCC does `narrow -= wide` in the narrow type, and so misses an overflow in the wide one.
+    let native =
+        body(&first.native, &|target| format!("{target} = OPAQUE({target} {operator} {})", second.native));
     Subject { parameters, form: Form::Expression, text, native, is_right: false }
 }
 

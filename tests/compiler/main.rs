@@ -11,6 +11,7 @@ mod expressions;
 mod integers;
 mod native;
 mod programs;
+mod saved;
 #[path = "../support/mod.rs"]
 mod support;
 
