@@ -69,3 +69,26 @@ fn unchecked_functions_are_those_that_no_file_reaches() {
     assert!(project.run(&["verify"]).stdout.contains("2 verified, 1 unchecked in"));
     assert!(project.run(&["verify", "--only", "spare"]).expect(2).stderr.contains("`spare` has no contract"));
 }
+
+#[test]
+fn a_header_agrees_with_itself_by_whichever_path_it_is_included() {
+    let header = "struct e { struct { int n; } inner; };\n/*@ borrows acc(*x); */ void f(struct e *x);\n";
+    let project = project(&[("inc/e.h", header), ("a.c", "#include \"e.h\"\n")]);
+    project.write("src/f.c", "#include \"../inc/e.h\"\nvoid f(struct e *x) {}\n");
+    assert_eq!(verify(&project, &["-I", "inc"]).expect(0).json()["assumptions"], json!([]));
+}
+
+#[test]
+fn contracts_that_read_alike_but_mean_something_else_conflict() {
+    let shared = "static int n;\n/*@ requires acc(n); ensures n == 1; */ void f(void)";
+    let cases = [
+        [format!("{shared};"), format!("{shared} {{ n = 1; }}")],
+        ["int f(int n);", "int f(char n) { return n; }"]
+            .map(|it| format!("/*@ ensures result < 200; */ {it}")),
+        ["/*@ ensures result == 1; */ int f(void);", "int f(void) { return 0; }"].map(str::to_owned),
+    ];
+    for [prototype, body] in cases {
+        let report = verify(&project(&[("a.c", &prototype), ("f.c", &body)]), &["a.c", "f.c"]).json();
+        assert_eq!(column(&report, "errors", "code"), ["conflicting-contracts"], "{body}");
+    }
+}
