@@ -49,6 +49,8 @@ struct Context<'u> {
     inlined: FxHashSet<FunctionId>,
     /// The constants whose values are being worked out.
     constants: FxHashSet<GlobalId>,
+    /// How often the address of a string literal has been taken, by a hash of its text.
+    literals: FxHashMap<u64, usize>,
     output: Translation,
 }
 
@@ -76,8 +78,17 @@ type Fingerprints = Vec<Vec<Lowered<u64>>>;
 
 impl<'u> Context<'u> {
     fn new(unit: &'u Unit, options: Options, usage: Option<Usage>) -> Self {
-        let (signatures, contracts, inlined, constants, output) = Default::default();
-        Self { options, memory: Memory::new(unit, usage), signatures, contracts, inlined, constants, output }
+        let (signatures, contracts, inlined, constants, literals, output) = Default::default();
+        Self {
+            options,
+            memory: Memory::new(unit, usage),
+            signatures,
+            contracts,
+            inlined,
+            constants,
+            literals,
+            output,
+        }
     }
 
     fn function_address(&mut self, id: FunctionId) -> Expr {

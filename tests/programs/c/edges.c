@@ -172,3 +172,9 @@ int locals_of_two_operands(void) { return through_an_array(1) + through_an_array
 
 /*@ requires !freeable(p); ensures false; */
 void a_block_may_have_another_size(long long *p) {} //~ postcondition
+
+/*@ ensures true; */
+void equal_literals_may_be_two_objects(void) {
+    const char *s = "abc", *t = "abc";
+    assert(s == t); //~ assertion refuted
+}

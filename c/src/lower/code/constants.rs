@@ -42,7 +42,10 @@ impl Code<'_, '_> {
                     .filter_map(|&it| char::from_u32(it).filter(char::is_ascii_alphanumeric))
                     .take(12)
                     .collect();
-                let name = format!("&\"{start}\"{:x}", FxBuildHasher.hash_one((text, element)));
+                // C leaves it open whether equal literals are one object, so each has its own name.
+                let hash = FxBuildHasher.hash_one((text, element));
+                let occurrence = *self.context.literals.entry(hash).and_modify(|it| *it += 1).or_default();
+                let name = format!("&\"{start}\"{hash:x}.{occurrence}");
                 let object = Object::at(self.context.memory.symbol(name, None), lvalue.ty.clone());
                 if !self.context.memory.is_exposed(element) {
                     return Ok(Some(object));
